@@ -1,0 +1,1 @@
+"""Exact numbers, matrices and polynomials. Only this layer imports FLINT and galois."""

@@ -1,0 +1,76 @@
+"""Rigorous intervals, and the Arb balls that they come from."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from fractions import Fraction
+from typing import Any
+
+import flint
+
+from .roots import Ball, precisions
+
+real_ball = flint.arb
+complex_ball = flint.acb
+ball_matrix = flint.acb_mat
+working_precision = flint.ctx.workprec
+
+
+def dyadic(exact: Ball) -> Fraction:
+    """The value of a ball of radius zero."""
+    mantissa, exponent = exact.man_exp()
+    return int(mantissa) * Fraction(2) ** int(exponent)
+
+
+def _decimal(value: Fraction, rounding: str) -> Decimal:
+    return Context(prec=17, rounding=rounding).divide(Decimal(value.numerator), Decimal(value.denominator))
+
+
+@dataclass(frozen=True)
+class Enclosure:
+    """A real number that is proved to lie between two fractions. `float()` gives the midpoint."""
+
+    lower: Fraction
+    upper: Fraction
+
+    @classmethod
+    def of(cls, ball: Ball) -> "Enclosure":
+        middle, radius = dyadic(ball.mid()), dyadic(ball.rad())
+        return cls(middle - radius, middle + radius)
+
+    @property
+    def width(self) -> Fraction:
+        return self.upper - self.lower
+
+    @property
+    def middle(self) -> Fraction:
+        return (self.lower + self.upper) / 2
+
+    def __float__(self) -> float:
+        return float(self.middle)
+
+    def __contains__(self, value: int | float | Fraction) -> bool:
+        return self.lower <= value <= self.upper
+
+    def whole_numbers(self) -> range:
+        return range(math.ceil(self.lower), math.floor(self.upper) + 1)
+
+    def to_flint(self) -> Any:
+        lower, upper = (flint.arb(flint.fmpq(x.numerator, x.denominator)) for x in (self.lower, self.upper))
+        return lower.union(upper)
+
+    def __repr__(self) -> str:
+        return f"[{_decimal(self.lower, ROUND_FLOOR)}, {_decimal(self.upper, ROUND_CEILING)}]"
+
+
+def enclose(ball: Callable[[int], Ball], precision: int, *, relative: bool = False) -> Enclosure:
+    """An enclosure of width at most 2^-precision; with `relative`, that much of a non-zero value."""
+    for bits in precisions(precision + 32):
+        with working_precision(bits):
+            value = ball(bits)
+        if value.is_finite():
+            enclosure = Enclosure.of(value)
+            if enclosure.width * 2**precision <= (abs(enclosure.middle) if relative else 1):
+                return enclosure
+    raise AssertionError

@@ -1,0 +1,162 @@
+"""Number fields inside ℂ, each with a primitive element θ that is an algebraic integer."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+from typing import Any
+
+import flint
+
+from .._base.errors import LimitError
+from .._base.limits import MAX_FIELD_DEGREE
+from .roots import RationalPolynomial, Root, roots_of, select
+
+_X = flint.fmpq_poly([0, 1])
+_MAX_JOINED_DEGREE = 256
+
+
+@dataclass(frozen=True)
+class Field:
+    """ℚ(θ), built by adjoining `atoms` in turn: θ = Σ multiplier·atom."""
+
+    root: Root
+    atoms: tuple[Root, ...]
+    multipliers: tuple[int, ...]
+    images: tuple[tuple[Any, ...], ...] = field(compare=False, repr=False)  # each atom, in powers of θ
+
+    @cached_property
+    def degree(self) -> int:
+        return self.root.degree
+
+    @property
+    def polynomial(self) -> RationalPolynomial:
+        return _polynomial(self.root)
+
+    def coordinates(self, element: RationalPolynomial) -> list[Any]:
+        values: list[Any] = element.coeffs()
+        return values + [flint.fmpq(0)] * (self.degree - len(values))
+
+    def powers(self, element: RationalPolynomial, count: int) -> list[RationalPolynomial]:
+        result = [flint.fmpq_poly([1])]
+        while len(result) < count:
+            result.append(result[-1] * element % self.polynomial)
+        return result
+
+    def substitute(self, polynomial: RationalPolynomial, element: RationalPolynomial) -> RationalPolynomial:
+        value = flint.fmpq_poly()
+        for coefficient in reversed(polynomial.coeffs()):
+            value = (value * element + coefficient) % self.polynomial
+        return value
+
+    def columns(self, elements: Iterable[RationalPolynomial]) -> Any:
+        """The rational FLINT matrix with one element's coordinates in each column."""
+        return flint.fmpq_mat([self.coordinates(element) for element in elements]).transpose()
+
+
+@lru_cache(maxsize=1024)
+def _polynomial(root: Root) -> RationalPolynomial:
+    return root.polynomial
+
+
+RATIONALS = Field(Root((0, 1), 0), (), (), ())
+
+
+def simple_field(atom: Root) -> Field:
+    if atom.degree > MAX_FIELD_DEGREE:
+        raise LimitError(f"a number field of degree {atom.degree} is past the limit of {MAX_FIELD_DEGREE}")
+    return Field(atom, (atom,), (1,), (tuple(_X.coeffs()),))
+
+
+@lru_cache(maxsize=1024)
+def quadratic_field(radicand: int) -> Field:
+    """ℚ(√radicand), with θ the principal square root."""
+    return simple_field(select(Root((-radicand, 0, 1), 0).siblings(), lambda _: flint.acb(radicand).sqrt()))
+
+
+GAUSSIANS = quadratic_field(-1)
+
+
+def _primitive_sum(base: Field, atom: Root) -> tuple[int, RationalPolynomial, RationalPolynomial]:
+    """k such that t = θ + k·atom generates ℚ[θ] ⊗ ℚ[atom]; t's polynomial there; θ in powers of t."""
+    size = base.degree * atom.degree
+    if size > _MAX_JOINED_DEGREE:
+        raise LimitError(
+            f"these algebraic numbers need a field of degree up to {size}, and the limit for joining fields"
+            f" is {_MAX_JOINED_DEGREE}. Make some of them parameters."
+        )
+    zero = flint.fmpq_poly()
+    for multiplier in range(1, size * size + 2):
+        power = [flint.fmpq_poly([1])] + [zero] * (atom.degree - 1)
+        rows = []
+        for _ in range(size + 1):
+            rows.append([value for part in power for value in base.coordinates(part)])
+            power = [
+                (part * _X + (lower - power[-1] * coefficient) * multiplier) % base.polynomial
+                for part, lower, coefficient in zip(power, [zero, *power], atom.coefficients)
+            ]
+        targets = flint.fmpq_mat([rows.pop(), [0, 1] + [0] * (size - 2)]).transpose()
+        try:
+            top, theta = flint.fmpq_mat(rows).transpose().solve(targets).transpose().tolist()
+        except ZeroDivisionError:
+            continue
+        return multiplier, _X**size - flint.fmpq_poly(top), flint.fmpq_poly(theta)
+    raise AssertionError
+
+
+@lru_cache(maxsize=4096)
+def _adjoin(base: Field, atom: Root) -> tuple[Field, RationalPolynomial]:
+    """The field with the atom adjoined (`base` itself if it is there already), and the atom in it."""
+    if atom in base.atoms:
+        return base, flint.fmpq_poly(list(base.images[base.atoms.index(atom)]))
+    if base.degree == 1:
+        return simple_field(atom), _X
+    multiplier, polynomial, theta = _primitive_sum(base, atom)
+    root = select(roots_of(polynomial), lambda bits: base.root.ball(bits) + multiplier * atom.ball(bits))
+    larger = simple_field(root)
+    theta %= larger.polynomial
+    image = (_X - theta) / multiplier
+    if larger.degree == base.degree:
+        coordinates = larger.columns(larger.powers(theta, base.degree)).solve(larger.columns([image]))
+        return base, flint.fmpq_poly(coordinates.entries())
+    images = [larger.substitute(flint.fmpq_poly(list(old)), theta) for old in base.images] + [image]
+    stored = tuple(tuple(each.coeffs()) for each in images)
+    return Field(root, (*base.atoms, atom), (*base.multipliers, multiplier), stored), image
+
+
+def join(*fields: Field) -> Field:
+    """The smallest field that holds all of these."""
+    result = RATIONALS
+    for other in fields:
+        if other is result or other.degree == 1:
+            continue
+        if other.degree > result.degree:
+            result, other = other, result
+        for atom in other.atoms:
+            result = _adjoin(result, atom)[0]
+    return result
+
+
+@lru_cache(maxsize=4096)
+def embedding(source: Field, target: Field) -> RationalPolynomial:
+    """The source's θ as an element of the target, which must contain it."""
+    image = flint.fmpq_poly()
+    for multiplier, atom in zip(source.multipliers, source.atoms):
+        same, element = _adjoin(target, atom)
+        assert same == target
+        image += multiplier * element
+    return image
+
+
+@lru_cache(maxsize=1024)
+def conjugation(source: Field) -> tuple[Field, RationalPolynomial]:
+    """The smallest field that holds θ and its complex conjugate, and that conjugate in it."""
+    if source.root.is_real:
+        return source, _X % source.polynomial
+    mirrored: list[tuple[int, Root]] = []
+    for multiplier, atom in zip(source.multipliers, source.atoms):
+        imaginary = atom.degree == 2 and atom.coefficients[1] == 0 and not atom.is_real
+        mirrored.append((-multiplier, atom) if imaginary else (multiplier, atom.conjugate()))
+    target = source
+    for _, atom in mirrored:
+        target = _adjoin(target, atom)[0]
+    return target, sum(multiplier * _adjoin(target, atom)[1] for multiplier, atom in mirrored)

@@ -1,0 +1,256 @@
+"""Dense exact matrices over a number field. Products and eliminations run on FLINT."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any, overload
+
+import flint
+import numpy as np
+
+from .._base.errors import InputError
+from .._base.limits import require_memory
+from .._base.text import count_text, shorten
+from . import integers
+from .coordinates import Coordinates, aligned, concatenated, convolve, factors
+from .fields import Field
+from .integers import Array
+from .numbers import ONE, Number
+
+_SHOWN = 8
+
+
+def require_dense(rows: int, columns: int, what: str = "a dense matrix", entry_bytes: int = 24) -> None:
+    require_memory(rows * columns * entry_bytes, f"{what} ({count_text(rows)} × {count_text(columns)})")
+
+
+class ExactMatrix:
+    """An immutable matrix of algebraic numbers, with `@`, `+`, `-`, scalar `*`, `==` and indexing."""
+
+    __slots__ = ("values",)
+
+    def __init__(self, values: Coordinates) -> None:
+        self.values = values.simplified()
+
+    @classmethod
+    def of(cls, rows: Sequence[Sequence[Number]]) -> "ExactMatrix":
+        values = Coordinates.of([entry for row in rows for entry in row])
+        return cls(values.like(values.parts.reshape(len(values.parts), len(rows), len(rows[0]))))
+
+    @classmethod
+    def whole(cls, entries: Array) -> "ExactMatrix":
+        return cls(Coordinates.whole(entries))
+
+    @classmethod
+    def zeros(cls, rows: int, columns: int) -> "ExactMatrix":
+        require_dense(rows, columns)
+        return cls.whole(np.zeros((rows, columns), dtype=np.int64))
+
+    @classmethod
+    def identity(cls, size: int) -> "ExactMatrix":
+        require_dense(size, size)
+        return cls.whole(np.eye(size, dtype=np.int64))
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        _, rows, columns = self.values.parts.shape
+        return rows, columns
+
+    @property
+    def field(self) -> Field:
+        return self.values.field
+
+    @property
+    def is_zero(self) -> bool:
+        return not self.values.parts.any()
+
+    @property
+    def T(self) -> "ExactMatrix":
+        return self._rearranged(self.values.parts.transpose(0, 2, 1))
+
+    def _rearranged(self, parts: Array) -> "ExactMatrix":
+        return ExactMatrix(self.values.like(parts))
+
+    def adjoint(self) -> "ExactMatrix":
+        return ExactMatrix(self.values.conjugate()).T
+
+    def reshape(self, rows: int, columns: int) -> "ExactMatrix":
+        return self._rearranged(self.values.parts.reshape(self.field.degree, rows, columns))
+
+    def rows(self, chosen: Any) -> "ExactMatrix":
+        return self._rearranged(self.values.parts[:, chosen])
+
+    def columns(self, chosen: Any) -> "ExactMatrix":
+        return self._rearranged(self.values.parts[:, :, chosen])
+
+    def scattered(self, positions: Array, rows: int) -> "ExactMatrix":
+        """A taller matrix with these rows at the given positions, and zeros elsewhere."""
+        require_dense(rows, self.shape[1] * self.field.degree)
+        parts = np.zeros((self.field.degree, rows, self.shape[1]), dtype=self.values.parts.dtype)
+        parts[:, positions] = self.values.parts
+        return self._rearranged(parts)
+
+    def scaled_rows(self, weights: Array) -> "ExactMatrix":
+        return self._rearranged(integers.times(self.values.parts, weights[:, None]))
+
+    @overload
+    def __getitem__(self, key: tuple[int, int]) -> Number: ...
+    @overload
+    def __getitem__(self, key: tuple[slice, slice | int] | tuple[int, slice]) -> "ExactMatrix": ...
+    def __getitem__(self, key: tuple[Any, Any]) -> "Number | ExactMatrix":
+        rows, columns = (each if isinstance(each, slice) else [each] for each in key)
+        part = self.rows(rows).columns(columns)
+        return part if any(isinstance(each, slice) for each in key) else part.values.numbers()[0]
+
+    def tolist(self) -> list[list[Number]]:
+        require_dense(*self.shape, entry_bytes=200)
+        entries, width = self.values.numbers(), self.shape[1]
+        return [entries[row * width : (row + 1) * width] for row in range(self.shape[0])]
+
+    def __matmul__(self, other: "ExactMatrix") -> "ExactMatrix":
+        if not isinstance(other, ExactMatrix):
+            return NotImplemented
+        (rows, inner), (other_inner, columns) = self.shape, other.shape
+        if inner != other_inner:
+            raise InputError(f"cannot multiply matrices of shapes {self.shape} and {other.shape}")
+        field, left, right = factors(self.values, other.values)
+        tall, wide = len(left.parts), len(right.parts)
+        require_dense(rows * tall, columns * wide)
+        result = integers.product(left.parts.reshape(tall * rows, inner), np.concatenate(right.parts, axis=1))
+        products = result.reshape(tall, rows, wide, columns).transpose(2, 0, 1, 3)
+        return ExactMatrix(convolve(field, list(products), left, right))
+
+    def __add__(self, other: "ExactMatrix") -> "ExactMatrix":
+        if not isinstance(other, ExactMatrix):
+            return NotImplemented
+        if self.shape != other.shape:
+            raise InputError(f"cannot add matrices of shapes {self.shape} and {other.shape}")
+        left, right = aligned([self.values, other.values])
+        return ExactMatrix(left.like(integers.plus(left.parts, right.parts)))
+
+    def __neg__(self) -> "ExactMatrix":
+        return self._rearranged(-self.values.parts)
+
+    def __sub__(self, other: "ExactMatrix") -> "ExactMatrix":
+        return self + -other
+
+    def __mul__(self, scalar: Number | int | Fraction) -> "ExactMatrix":
+        if not isinstance(scalar, Number | int | Fraction):
+            return NotImplemented
+        return (self.reshape(-1, 1) @ ExactMatrix.of([[ONE * scalar]])).reshape(*self.shape)
+
+    __rmul__ = __mul__
+
+    def kron(self, other: "ExactMatrix") -> "ExactMatrix":
+        (a, b), (c, d) = self.shape, other.shape
+        outer = (self.reshape(a * b, 1) @ other.reshape(1, c * d)).values
+        parts = outer.parts.reshape(-1, a, b, c, d).transpose(0, 1, 3, 2, 4).reshape(-1, a * c, b * d)
+        return ExactMatrix(outer.like(parts))
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, ExactMatrix):
+            return NotImplemented
+        return self.shape == other.shape and (self - other).is_zero
+
+    def __hash__(self) -> int:
+        return hash(self.shape)
+
+    def diagonal(self) -> list[Number]:
+        return self.values.like(self.values.parts.diagonal(axis1=1, axis2=2)).numbers()
+
+    def rref(self) -> tuple["ExactMatrix", list[int]]:
+        """The non-zero rows of the reduced row echelon form, and their pivot columns."""
+        (rows, columns), degree = self.shape, self.field.degree
+        require_dense(rows * degree, columns * degree, "an exact elimination", 64)
+        # Over ℚ, the rows times 1, θ, θ², ... span the same set, and their pivots come in runs of `degree`.
+        multiples = [Coordinates(self.field, self.values.parts)]
+        for _ in range(degree - 1):
+            parts = multiples[-1].parts
+            multiples.append(Coordinates.from_powers(self.field, np.concatenate([0 * parts[:1], parts]), 1))
+        flat = np.concatenate([each.parts.transpose(1, 2, 0) for each in multiples])
+        echelon, denominator, rank = integers.to_flint(flat.reshape(rows * degree, columns * degree)).rref()
+        kept = integers.from_flint(echelon)[:rank:degree] * (1 if denominator > 0 else -1)
+        parts = kept.reshape(rank // degree, columns, degree).transpose(2, 0, 1)
+        pivots = [int(np.flatnonzero(row)[0]) for row in parts[0]]
+        return ExactMatrix(Coordinates(self.field, parts, abs(int(denominator)) or 1)), pivots
+
+    def rank(self) -> int:
+        return len((self if self.shape[0] >= self.shape[1] else self.T).rref()[1])
+
+    def solve(self, right: "ExactMatrix") -> "ExactMatrix | None":
+        """X with self @ X == right, for independent columns; None if there is no such X."""
+        width = self.shape[1]
+        echelon, pivots = hstack([self, right]).rref()
+        return echelon.columns(slice(width, None)) if pivots == list(range(width)) else None
+
+    def inverse(self) -> "ExactMatrix":
+        inverse = self.solve(ExactMatrix.identity(self.shape[0]))
+        if inverse is None:
+            raise InputError("the matrix has no inverse")
+        return inverse
+
+    def kernel(self) -> "ExactMatrix":
+        """A basis of the null space, as columns."""
+        echelon, pivots = self.rref()
+        width = self.shape[1]
+        free = np.setdiff1d(np.arange(width), pivots)
+        bound = echelon.columns(free).scattered(np.array(pivots, dtype=int), width)
+        return ExactMatrix.identity(len(free)).scattered(free, width) - bound
+
+    def to_numpy(self) -> Array:
+        """Floating entries: real if they all are, and complex otherwise."""
+        try:
+            return self.values.to_numpy()
+        except OverflowError:
+            raise InputError("an entry is too large for floating point: use to_sympy()") from None
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        return np.asarray(self.to_numpy(), dtype=dtype)
+
+    def to_sympy(self) -> Any:
+        import sympy
+
+        require_dense(*self.shape)
+        rows, columns = np.nonzero(self.values.parts.any(axis=0))
+        entries = self.values.like(self.values.parts[:, rows, columns]).numbers()
+        result = sympy.zeros(*self.shape)
+        for row, column, entry in zip(rows.tolist(), columns.tolist(), entries):
+            result[row, column] = entry.to_sympy()
+        return result
+
+    def to_flint(self) -> Any:
+        """A `flint.fmpq_mat`, for a rational matrix."""
+        if self.field.degree > 1:
+            raise InputError("FLINT has no matrices with irrational or complex entries: use to_sympy()")
+        return flint.fmpq_mat(integers.to_flint(self.values.parts[0])) / self.values.denominator
+
+    def _corner(self) -> "ExactMatrix":
+        return self.rows(slice(_SHOWN)).columns(slice(_SHOWN))
+
+    def __repr__(self) -> str:
+        cells = [[shorten(str(entry), 24) for entry in row] for row in self._corner().tolist()]
+        widths = [max(map(len, column)) for column in zip(*cells)]
+        end = "  ...]" if self.shape[1] > _SHOWN else "]"
+        lines = ["[" + "  ".join(map(str.rjust, row, widths)) + end for row in cells]
+        if max(self.shape) > _SHOWN or not lines:
+            lines.append(f"... {self.shape[0]} × {self.shape[1]} in all")
+        return "\n".join(lines)
+
+    def _repr_latex_(self) -> str | None:
+        import sympy
+
+        corner = self._corner().tolist()
+        if any(len(str(entry)) > 60 for row in corner for entry in row):
+            return None
+        more = [r"\cdots"] * (self.shape[1] > _SHOWN)
+        lines = [" & ".join([sympy.latex(entry.to_sympy()) for entry in row] + more) for row in corner]
+        body = r" \\ ".join(lines + [r"\vdots"] * (self.shape[0] > _SHOWN))
+        size = rf"_{{{self.shape[0]} \times {self.shape[1]}}}" if max(self.shape) > _SHOWN else ""
+        return rf"$\begin{{pmatrix}} {body} \end{{pmatrix}}{size}$"
+
+
+def hstack(matrices: Sequence[ExactMatrix]) -> ExactMatrix:
+    return ExactMatrix(concatenated([matrix.values for matrix in matrices], axis=1))
+
+
+def vstack(matrices: Sequence[ExactMatrix]) -> ExactMatrix:
+    return ExactMatrix(concatenated([matrix.values for matrix in matrices], axis=0))

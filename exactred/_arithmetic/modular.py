@@ -1,0 +1,228 @@
+"""Linear algebra modulo a word-sized prime, on doubles, so that BLAS does the work exactly."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import flint
+import numpy as np
+import scipy.sparse
+
+from .._base.limits import require_memory
+from .integers import Array
+from .primes import Place, residues
+from .sparse import SparseMatrix
+
+_EXACT_LENGTH = 4000  # this many products of residues, and one more residue, stay below 2^52
+_BASE_ROWS = 8
+
+
+def multiply(left: Array, right: Array, prime: int, plus: Array | None = None) -> Array:
+    """plus + left @ right, modulo the prime."""
+    for start in range(0, max(len(right), 1), _EXACT_LENGTH):
+        chunk = slice(start, start + _EXACT_LENGTH)
+        partial = left[:, chunk] @ right[chunk]
+        if plus is not None:
+            partial += plus
+        plus = residues(partial, prime)
+    assert plus is not None
+    return plus
+
+
+class ModularMap:
+    """A matrix of residues, kept dense or sparse, whichever multiplies faster."""
+
+    def __init__(self, matrix: Any, prime: int) -> None:
+        self.prime, self.shape = prime, matrix.shape
+        if not isinstance(matrix, np.ndarray):
+            long_rows = np.diff(matrix.indptr).max(initial=0) > _EXACT_LENGTH
+            if long_rows:
+                matrix = matrix.astype(np.int64)
+            elif 16 * matrix.nnz + 4096 > self.shape[0] * self.shape[1]:
+                matrix = matrix.toarray()
+        self.matrix = matrix
+
+    @classmethod
+    def of(cls, matrix: SparseMatrix, place: Place) -> "ModularMap":
+        """The matrix times its denominator, at the place."""
+        data = matrix.values.numerators_at(place)
+        if matrix.shape[0] * matrix.shape[1] > 4096:
+            return cls(matrix.pattern(data), place.prime)
+        dense = np.zeros(matrix.shape)
+        dense[matrix.row_numbers(), matrix.indices] = data
+        return cls(dense, place.prime)
+
+    def transposed(self) -> "ModularMap":
+        flipped = self.matrix.T
+        return ModularMap(flipped if isinstance(flipped, np.ndarray) else flipped.tocsr(), self.prime)
+
+    def on_columns(self, vectors: Array) -> Array:
+        if isinstance(self.matrix, np.ndarray):
+            return multiply(self.matrix, vectors, self.prime)
+        return residues(self.matrix @ vectors.astype(self.matrix.dtype, copy=False), self.prime)
+
+    def on_rows(self, vectors: Array) -> Array:
+        if isinstance(self.matrix, np.ndarray):
+            return multiply(vectors, self.matrix.T, self.prime)
+        return self.on_columns(vectors.T).T
+
+
+def affine_combination(weights: Sequence[int], maps: Sequence[ModularMap]) -> ModularMap:
+    """weights[0] + Σ weights[k + 1]·maps[k]."""
+    prime, size = maps[0].prime, maps[0].shape[0]
+    dense = any(isinstance(each.matrix, np.ndarray) for each in maps)
+    total = (np.eye(size) if dense else scipy.sparse.eye_array(size, format="csr")) * float(weights[0])
+    for weight, each in zip(weights[1:], maps):
+        total = total + each.matrix * float(weight)
+        if dense:
+            total = residues(total, prime)
+        else:
+            total.data = residues(total.data, prime)
+    return ModularMap(total, prime)
+
+
+def _eliminate_few(rows: Array, prime: int) -> tuple[Array, list[int], list[int]]:
+    rows = rows.copy()
+    pivots, chosen = [], []
+    # Reduction waits until a row is needed: a few updates cannot leave the exact range.
+    for index in range(len(rows)):
+        row = residues(rows[index], prime)
+        pivot = int((row != 0).argmax())
+        if row[pivot]:
+            row = residues(row * pow(int(row[pivot]), -1, prime), prime)
+            rows -= np.multiply.outer(residues(rows[:, pivot], prime), row)
+            rows[index] = row
+            pivots.append(pivot)
+            chosen.append(index)
+    return residues(rows[chosen], prime), pivots, chosen
+
+
+def eliminate(rows: Array, prime: int) -> tuple[Array, list[int], list[int]]:
+    """The reduced echelon rows (unsorted), their pivots, and the first input rows that are independent."""
+    alive = np.flatnonzero(rows.any(axis=1))
+    if len(alive) < len(rows):
+        rows = rows[alive]
+    if len(rows) <= _BASE_ROWS:
+        reduced, pivots, chosen = _eliminate_few(rows, prime)
+    else:
+        half = len(rows) // 2
+        reduced, pivots, chosen = eliminate(rows[:half], prime)
+        if len(pivots) < rows.shape[1]:
+            rest = multiply(-rows[half:, pivots], reduced, prime, rows[half:])
+            lower, new_pivots, new_chosen = eliminate(rest, prime)
+            if new_pivots:
+                reduced = np.concatenate([multiply(-reduced[:, new_pivots], lower, prime, reduced), lower])
+                pivots, chosen = pivots + new_pivots, chosen + [half + index for index in new_chosen]
+    return reduced, pivots, alive[chosen].tolist()
+
+
+class Echelon:
+    """A growing subspace in reduced echelon form. Only the columns that are not pivots are stored."""
+
+    def __init__(self, width: int, prime: int) -> None:
+        self.width, self.prime = width, prime
+        self.pivots: list[int] = []
+        self._free: Array = np.arange(width)
+        self._body: Array = np.zeros((0, width))
+
+    @property
+    def rank(self) -> int:
+        return len(self.pivots)
+
+    @property
+    def is_full(self) -> bool:
+        return self.rank == self.width
+
+    @property
+    def stored(self) -> int:
+        return self._body.size
+
+    def remainders(self, vectors: Array) -> Array:
+        """For each row, numbers that all vanish exactly when it lies in the subspace."""
+        if not self.pivots:
+            return vectors
+        return multiply(-vectors[:, self.pivots], self._body, self.prime, vectors[:, self._free])
+
+    def add(self, vectors: Array) -> list[int]:
+        """Add rows, and return the indices of those that were new."""
+        if self.is_full or not len(vectors):
+            return []
+        require_memory(32 * (self.rank + len(vectors)) * self.width, "a basis modulo a prime")
+        new, pivots, chosen = eliminate(self.remainders(vectors), self.prime)
+        if pivots:
+            kept = np.ones(len(self._free), dtype=bool)
+            kept[pivots] = False
+            new = new.compress(kept, axis=1)
+            old = multiply(-self._body[:, pivots], new, self.prime, self._body.compress(kept, axis=1))
+            self._body = np.concatenate([old, new])
+            self.pivots += self._free[pivots].tolist()
+            self._free = self._free[kept]
+        return chosen
+
+    def rows(self, first: int = 0, stop: int | None = None) -> Array:
+        """A run of basis rows, in the order of addition."""
+        pivots = self.pivots[first:stop]
+        rows = np.zeros((len(pivots), self.width))
+        rows[:, self._free] = self._body[first:stop]
+        rows[np.arange(len(pivots)), pivots] = 1
+        return rows
+
+    def canonical(self) -> tuple[list[int], Array]:
+        """The pivots in increasing order, and their rows."""
+        return sorted(self.pivots), self.rows()[np.argsort(self.pivots)]
+
+
+def rank(rows: Array, prime: int) -> int:
+    return len(eliminate(rows, prime)[1])
+
+
+def solve(matrix: Array, right: Array, prime: int) -> Array | None:
+    """matrix⁻¹ @ right, or None if the square matrix is singular."""
+    size = len(matrix)
+    rows, pivots, _ = eliminate(np.concatenate([matrix, right], axis=1), prime)
+    return rows[np.argsort(pivots), size:] if sorted(pivots) == list(range(size)) else None
+
+
+def polynomial(coefficients: Any, prime: int) -> Any:
+    """A FLINT polynomial modulo the prime, from coefficients listed constant first."""
+    return flint.nmod_poly([int(value) for value in coefficients], prime)
+
+
+def coefficients(modular_polynomial: Any, length: int = 0) -> Array:
+    values = [int(value) for value in modular_polynomial.coeffs()]
+    padded = np.array(values + [0] * (length - len(values)), dtype=float)
+    return residues(padded, modular_polynomial.modulus())
+
+
+def characteristic_polynomial(matrix: Array, prime: int) -> Any:
+    return flint.nmod_mat(
+        flint.fmpz_mat(*matrix.shape, matrix.astype(np.int64).ravel().tolist()), prime
+    ).charpoly()
+
+
+class Recurrence:
+    """The shortest linear recurrence of a sequence, found as its terms arrive (Berlekamp and Massey)."""
+
+    def __init__(self, capacity: int, prime: int) -> None:
+        self.prime, self.length, self.count = prime, 0, 0
+        self._terms = np.zeros(capacity, dtype=np.int64)
+        self._current = np.zeros(capacity + 1, dtype=np.int64)
+        self._current[0] = 1
+        self._previous, self._shift, self._inverse = self._current[:1].copy(), 1, 1
+
+    def add(self, term: int) -> None:
+        self._terms[self.count] = term % self.prime
+        self.count += 1
+        recent = self._terms[self.count - self.length - 1 : self.count][::-1]
+        error = int(self._current[: self.length + 1] @ recent) % self.prime
+        if error:
+            before = self._current[: self.length + 1].copy()
+            window = self._current[self._shift : self._shift + len(self._previous)]
+            window -= error * self._inverse % self.prime * self._previous
+            window %= self.prime
+            if 2 * self.length < self.count:
+                self.length = self.count - self.length
+                self._previous, self._shift, self._inverse = before, 0, pow(error, -1, self.prime)
+        self._shift += 1
+
+    def polynomial(self) -> Any:
+        return polynomial(self._current[self.length :: -1], self.prime)

@@ -1,0 +1,289 @@
+"""Exact algebraic numbers."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any
+
+import flint
+
+from .._base.errors import LimitError
+from .._base.limits import MAX_FIELD_DEGREE
+from .fields import GAUSSIANS, RATIONALS, Field, conjugation, embedding, join, quadratic_field, simple_field
+from .roots import Ball, RationalPolynomial, Root, evaluate, precisions, roots_of, select
+
+_X = flint.fmpq_poly([0, 1])
+
+
+def to_fraction(value: Any) -> Fraction:
+    """A FLINT rational as a Fraction."""
+    return Fraction(int(value.p), int(value.q))
+
+
+def _arithmetic(
+    operation: Callable[[RationalPolynomial, RationalPolynomial], RationalPolynomial],
+) -> Callable[["Number", "Number | int | Fraction"], "Number"]:
+    def method(self: "Number", other: "Number | int | Fraction") -> "Number":
+        if not isinstance(other, Number):
+            if not isinstance(other, int | Fraction):
+                return NotImplemented
+            other = rational(other)
+        common = self.field if self.field is other.field else join(self.field, other.field)
+        return Number(common, operation(self.inside(common), other.inside(common)))
+
+    return method
+
+
+class Number:
+    """An exact algebraic number. It supports + − * / ** and ==, with `int` and `Fraction` too.
+
+    >>> er.number("(1+sqrt(5))/2") ** 2 - er.number("(1+sqrt(5))/2") == 1
+    True
+    """
+
+    __slots__ = ("element", "field")
+
+    def __init__(self, field: Field, element: RationalPolynomial) -> None:
+        if element.degree() >= field.degree:
+            element %= field.polynomial
+        self.field = field if element.degree() > 0 else RATIONALS
+        self.element = element
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restore, (self.field, self.element.coeffs())
+
+    def inside(self, field: Field) -> RationalPolynomial:
+        """This number in powers of the primitive element of a field that contains it."""
+        if self.field is field or self.field is RATIONALS or self.field == field:
+            return self.element
+        return field.substitute(self.element, embedding(self.field, field))
+
+    __add__ = __radd__ = _arithmetic(lambda a, b: a + b)
+    __sub__ = _arithmetic(lambda a, b: a - b)
+    __rsub__ = _arithmetic(lambda a, b: b - a)
+    __mul__ = __rmul__ = _arithmetic(lambda a, b: a * b)
+
+    def __pos__(self) -> "Number":
+        return self
+
+    def __neg__(self) -> "Number":
+        return Number(self.field, -self.element)
+
+    def inverse(self) -> "Number":
+        if self.is_rational:
+            return Number(RATIONALS, flint.fmpq_poly([1 / self.element[0]]))
+        return Number(self.field, self.element.xgcd(self.field.polynomial)[1])
+
+    def __truediv__(self, other: "Number | int | Fraction") -> "Number":
+        return self * (ONE * other).inverse()
+
+    def __rtruediv__(self, other: int | Fraction) -> "Number":
+        return self.inverse() * other
+
+    def __pow__(self, exponent: int) -> "Number":
+        if exponent < 0:
+            return self.inverse() ** -exponent
+        result = ONE
+        for bit in bin(exponent)[2:]:
+            result = result * result * self if bit == "1" else result * result
+        return result
+
+    def __bool__(self) -> bool:
+        return not self.element.is_zero()
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Number | int | Fraction):
+            return NotImplemented
+        if isinstance(other, Number) and self.field != other.field:
+            return self.is_rational == other.is_rational and self.as_root() == other.as_root()
+        return not self - other
+
+    def __hash__(self) -> int:
+        # The mean of the conjugates does not depend on the field that holds the number.
+        traces = _traces(self.field)
+        total = sum((value * trace for value, trace in zip(self.element.coeffs(), traces)), flint.fmpq(0))
+        return hash(to_fraction(total / self.field.degree))
+
+    @property
+    def is_rational(self) -> bool:
+        return self.field is RATIONALS
+
+    @property
+    def is_real(self) -> bool:
+        return self.is_rational or not self - self.conjugate()
+
+    @property
+    def bits(self) -> int:
+        """Roughly the length of the longest integer in this number."""
+        return int(max(self.element.numer().height_bits(), self.element.denom().bit_length()))
+
+    def to_fraction(self) -> Fraction:
+        if not self.is_rational:
+            raise ValueError(f"{self} is not rational")
+        return to_fraction(self.element[0])
+
+    def conjugate(self) -> "Number":
+        if self.is_rational:
+            return self
+        target, image = conjugation(self.field)
+        return Number(target, target.substitute(self.element, image))
+
+    def ball(self, precision: int) -> Ball:
+        """A complex Arb ball around this number, which shrinks to it as the precision rises."""
+        with flint.ctx.workprec(precision):
+            return evaluate(self.element, self.field.root.ball(precision))
+
+    def sign(self) -> int:
+        """The sign of a real number."""
+        if not self:
+            return 0
+        values = (self.ball(bits).real for bits in precisions())
+        return next(1 if value > 0 else -1 for value in values if not value.contains(0))
+
+    def __complex__(self) -> complex:
+        if self.is_rational:
+            return complex(self.to_fraction())
+        balls = (self.ball(bits) for bits in precisions(128))
+        return complex(next(ball for ball in balls if ball.rel_accuracy_bits() > 64))
+
+    def __float__(self) -> float:
+        if not self.is_real:
+            raise TypeError(f"{self} is not real: use complex()")
+        return complex(self).real
+
+    def annihilator(self) -> RationalPolynomial:
+        """A rational polynomial whose roots are this number's conjugates."""
+        field = self.field
+        if self.element.degree() <= 1 and not self.is_rational:
+            return field.polynomial((_X - self.element[0]) / self.element[1])
+        multiples = (self.element * _X**power % field.polynomial for power in range(field.degree))
+        return field.columns(multiples).charpoly()
+
+    def as_root(self) -> Root:
+        return select(roots_of(self.annihilator()), self.ball)
+
+    def alone(self) -> "Number":
+        """The same number, in the smallest field that holds it."""
+        return self if self.is_rational else from_root(self.as_root())
+
+    def nth_root(self, order: int) -> "Number":
+        """The principal root: the one with the smallest argument in magnitude."""
+        if not self or order == 1:
+            return self
+        if order == 2 and self.is_rational:
+            return square_root(self.to_fraction())
+        _require_degree(order * self.field.degree)
+        real = self.is_real
+
+        def ball(bits: int) -> Ball:
+            value = self.ball(bits)
+            return (flint.acb(value.real) if real else value).root(order)
+
+        return from_root(select(roots_of(self.annihilator()(_X**order)), ball))
+
+    def __str__(self) -> str:
+        from .printing import number_text
+
+        return number_text(self)
+
+    __repr__ = __str__
+
+    def to_sympy(self) -> Any:
+        from .printing import number_to_sympy
+
+        return number_to_sympy(self)
+
+    _sympy_ = to_sympy
+
+
+def _restore(field: Field, coefficients: list[Any]) -> Number:
+    return Number(field, flint.fmpq_poly(coefficients))
+
+
+@lru_cache(maxsize=256)
+def _traces(field: Field) -> list[Any]:
+    """The traces of 1, θ, θ², ..., by Newton's identities."""
+    degree, coefficients = field.degree, field.root.coefficients
+    sums = [degree]
+    for k in range(1, degree):
+        earlier = sum(coefficients[degree - j] * sums[k - j] for j in range(1, k))
+        sums.append(-k * coefficients[degree - k] - earlier)
+    return sums
+
+
+def _require_degree(degree: int) -> None:
+    if degree > MAX_FIELD_DEGREE // 4:
+        raise LimitError(f"this algebraic number's degree may pass the limit of {MAX_FIELD_DEGREE // 4}")
+
+
+def rational(value: int | Fraction, denominator: int = 1) -> Number:
+    return Number(RATIONALS, flint.fmpq_poly([value.numerator], value.denominator * denominator))
+
+
+def from_coordinates(field: Field, numerators: list[int], denominator: int) -> Number:
+    return Number(field, flint.fmpq_poly(numerators, denominator))
+
+
+def gaussian(real: Fraction, imaginary: Fraction) -> Number:
+    return rational(real) + rational(imaginary) * IMAGINARY if imaginary else rational(real)
+
+
+def square_root(value: Fraction) -> Number:
+    whole = value.numerator * value.denominator
+    if not whole:
+        return ZERO
+    outside, radicand = 1, 1 if whole > 0 else -1
+    for base, power in flint.fmpz(abs(whole)).factor(trial_limit=1000):
+        base, power = int(base), int(power)
+        if math.isqrt(base) ** 2 == base:
+            base, power = math.isqrt(base), 2 * power
+        outside, radicand = outside * base ** (power // 2), radicand * base ** (power % 2)
+    scale = rational(outside, value.denominator)
+    return scale if radicand == 1 else scale * Number(quadratic_field(radicand), _X)
+
+
+def from_root(root: Root) -> Number:
+    if root.degree == 1:
+        return rational(-root.coefficients[0], root.coefficients[1])
+    if root.degree == 2:
+        c, b, a = root.coefficients
+        radical = square_root(Fraction(b * b - 4 * a * c))
+        first = (radical - b) / (2 * a)
+        return first if select(root.siblings(), first.ball) == root else (-radical - b) / (2 * a)
+    integral, scale = root.integral()
+    return Number(simple_field(integral), _X / scale)
+
+
+def nearest_root(coefficients: list[Fraction], point: Number) -> Number | None:
+    """The root of a polynomial (constant first) nearest to a point, or None if no root is clearly nearest."""
+    if len(coefficients) > MAX_FIELD_DEGREE + 1:
+        raise LimitError(f"a polynomial's degree is past the limit of {MAX_FIELD_DEGREE}")
+    roots = roots_of(flint.fmpq_poly([flint.fmpq(c.numerator, c.denominator) for c in coefficients]))
+    for bits in (128, 256 + 4 * point.bits):
+        with flint.ctx.workprec(bits):
+            distances = sorted(
+                ((abs(root.ball(bits) - point.ball(bits)), root) for root in roots), key=_middle
+            )
+            if roots and all(2 * distances[0][0] < other for other, _ in distances[1:]):
+                return from_root(distances[0][1])
+    return None
+
+
+def _middle(pair: tuple[Ball, Root]) -> Ball:
+    return pair[0].mid()
+
+
+def root_of_unity(turns: Fraction) -> Number:
+    """exp(2πi·turns)."""
+    order = turns.denominator
+    _require_degree(order if order > 10**4 else int(flint.fmpz(order).euler_phi()))
+    cyclotomic = flint.fmpq_poly(flint.fmpz_poly.cyclotomic(order))
+    primitive = select(roots_of(cyclotomic), lambda _: flint.acb(flint.fmpq(2, order)).exp_pi_i())
+    return from_root(primitive) ** (turns.numerator % order)
+
+
+ZERO = rational(0)
+ONE = rational(1)
+IMAGINARY = Number(GAUSSIANS, _X)
+POWERS_OF_I = (ONE, IMAGINARY, -ONE, -IMAGINARY)

@@ -1,0 +1,85 @@
+"""Orthonormal floating bases that are right to rounding, however ill-conditioned the exact basis is."""
+
+import numpy as np
+
+from . import integers
+from .coordinates import Coordinates
+from .fields import GAUSSIANS
+from .integers import Array
+from .matrices import ExactMatrix
+from .roots import precisions
+
+_BITS = 60
+
+
+def rounded(matrix: Array, bits: int) -> ExactMatrix:
+    """A floating matrix with entries of size at most about 1, rounded to multiples of 2^-bits."""
+    parts = np.rint(np.ldexp(np.stack([matrix.real, matrix.imag]), bits))
+    whole = integers.integer_array(map(int, parts.ravel())).reshape(parts.shape)
+    return ExactMatrix(Coordinates(GAUSSIANS, whole, 1 << bits))
+
+
+def _half_exponents(gram: ExactMatrix) -> list[int]:
+    """For each diagonal entry, about half its binary logarithm."""
+    exponents = []
+    for entry in gram.diagonal():
+        balls = (entry.ball(bits).real for bits in precisions())
+        mantissa, exponent = next(ball for ball in balls if ball.rel_accuracy_bits() > 4).mid().man_exp()
+        exponents.append((int(exponent) + int(mantissa).bit_length()) // 2)
+    return exponents
+
+
+def scale_rows_by_powers(matrix: ExactMatrix, exponents: list[int]) -> ExactMatrix:
+    """Row k times 2^exponents[k]."""
+    lowest = min(0, *exponents)
+    values = matrix.scaled_rows(integers.integer_array(1 << (each - lowest) for each in exponents)).values
+    return ExactMatrix(Coordinates(values.field, values.parts, values.denominator << -lowest))
+
+
+def orthonormalizer(gram: ExactMatrix) -> ExactMatrix:
+    """An exact upper triangular C such that C† gram C is the identity to rounding.
+
+    Each pass is a shifted floating Cholesky step applied exactly, and removes about 13 digits of the
+    condition number.
+    """
+    size = gram.shape[0]
+    change = ExactMatrix.identity(size)
+    while True:
+        exponents = [-each for each in _half_exponents(gram)]
+        gram = scale_rows_by_powers(scale_rows_by_powers(gram, exponents).T, exponents).T
+        change = scale_rows_by_powers(change.T, exponents).T
+        floating = gram.to_numpy()
+        extremes = np.linalg.eigvalsh(floating)[[0, -1]]
+        finished = extremes[0] > extremes[1] / 16
+        shift = 0 if finished else 64 * size * np.finfo(float).eps
+        lower = np.linalg.cholesky(floating + shift * np.eye(size))
+        step = rounded(np.triu(np.linalg.inv(lower).conj().T), _BITS)
+        change = change @ step
+        if finished:
+            return change
+        gram = step.adjoint() @ gram @ step
+
+
+def orthonormal_columns(basis: ExactMatrix) -> Array:
+    """Gram-Schmidt on independent exact columns, in floating point."""
+    return (basis @ orthonormalizer(basis.adjoint() @ basis)).to_numpy()
+
+
+def square_roots(weights: Array) -> tuple[Array, Array]:
+    """The square roots of positive integers of any size, as mantissas and binary exponents."""
+    if weights.dtype != object:
+        return np.sqrt(weights), np.zeros(len(weights), dtype=int)
+    halves = [weight.bit_length() // 2 for weight in weights]
+    return np.sqrt([weight / 4**half for weight, half in zip(weights, halves)]), np.array(halves)
+
+
+def is_positive_definite(matrix: ExactMatrix) -> bool:
+    """For a Hermitian matrix, by Schur complements."""
+    size = matrix.shape[0]
+    if size == 1:
+        return matrix[0, 0].sign() > 0
+    first, rest = slice(size // 2), slice(size // 2, size)
+    if not is_positive_definite(matrix[first, first]):
+        return False
+    solved = matrix[first, first].solve(matrix[first, rest])
+    return solved is not None and is_positive_definite(matrix[rest, rest] - matrix[rest, first] @ solved)

@@ -1,0 +1,117 @@
+"""Exact numbers as text that reads back, and as sympy expressions."""
+
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any
+
+import flint
+
+from .._base.text import digits, fraction_text
+from .enclosures import dyadic
+from .fields import Field
+from .numbers import ONE, Number, gaussian, square_root, to_fraction
+from .roots import Root, precisions
+
+
+def sum_text(terms: Iterable[tuple[Fraction, str]]) -> str:
+    """Σ coefficient·factor, with the signs and fractions where people put them."""
+    pieces = []
+    for value, factor in terms:
+        top, bottom = abs(value.numerator), value.denominator
+        if top:
+            body = digits(top) if not factor else factor if top == 1 else f"{digits(top)}*{factor}"
+            pieces += ["-" if value < 0 else "+", body if bottom == 1 else f"{body}/{digits(bottom)}"]
+    if not pieces:
+        return "0"
+    return ("-" if pieces[0] == "-" else "") + " ".join(pieces[1:])
+
+
+def power_text(base: str, power: int) -> str:
+    return "" if power == 0 else base if power == 1 else f"{base}^{power}"
+
+
+@lru_cache(maxsize=64)
+def _radical_basis(field: Field) -> tuple[list[int], Any] | None:
+    """For a field made of square roots: a basis of them, and the matrix that changes to that basis."""
+    if any(atom.degree != 2 or atom.coefficients[1] for atom in field.atoms):
+        return None
+    radicands, elements = [1], [ONE]
+    for atom in field.atoms:
+        new = -atom.coefficients[0]
+        for old, element in list(zip(radicands, elements)):
+            shared = math.gcd(old, new)
+            radicands.append(old * new // shared**2)
+            elements.append(element * square_root(Fraction(new)) / (-shared if old < 0 > new else shared))
+    return radicands, field.columns(element.inside(field) for element in elements).inv()
+
+
+def _radical_terms(number: Number) -> list[tuple[Fraction, int]] | None:
+    """The number as Σ coefficient·√radicand, if it has that form in its field."""
+    basis = _radical_basis(number.field)
+    if basis is None:
+        return None
+    values = (basis[1] * number.field.columns([number.element])).entries()
+    return sorted(zip(map(to_fraction, values), basis[0]), key=lambda term: (term[1] < 0, abs(term[1])))
+
+
+def _radical_text(radicand: int) -> str:
+    root = [] if abs(radicand) == 1 else [f"sqrt({digits(abs(radicand))})"]
+    return "*".join(root + ["i"] * (radicand < 0))
+
+
+@lru_cache(maxsize=256)
+def locator(root: Root) -> tuple[Fraction, Fraction]:
+    """A short decimal point that is far nearer to this root than to any other."""
+    for places in precisions(8):
+        bits = 4 * places + 64 + max(abs(c) for c in root.coefficients).bit_length() // root.degree
+        ball = root.ball(bits)
+        with flint.ctx.workprec(bits):
+            margin = flint.arb(1000 * root.degree**2) / 10**places
+            if all(abs(other.ball(bits) - ball) > margin for other in root.siblings() if other != root):
+                return round(dyadic(ball.real.mid()), places), round(dyadic(ball.imag.mid()), places)
+    raise AssertionError
+
+
+def number_text(number: Number) -> str:
+    if number.is_rational:
+        return fraction_text(number.to_fraction())
+    terms = _radical_terms(number)
+    if terms is not None:
+        return sum_text((value, _radical_text(radicand)) for value, radicand in terms)
+    root = number.field.root
+    theta = f"root({gaussian(*locator(root))}, {', '.join(map(digits, root.coefficients))})"
+    coefficients = list(map(to_fraction, number.element.coeffs()))
+    if sum(map(bool, coefficients[1:])) == 1:
+        return sum_text((value, power_text(theta, power)) for power, value in enumerate(coefficients))
+    return f"poly({theta}, {', '.join(map(fraction_text, coefficients))})"
+
+
+@lru_cache(maxsize=256)
+def root_to_sympy(root: Root) -> Any:
+    import sympy
+
+    polynomial = sympy.Poly(root.coefficients[::-1], sympy.Symbol("x"))
+    if root.is_real:
+        # Both libraries number the real roots first, in increasing order.
+        return sympy.rootof(polynomial, root.index, radicals=root.degree <= 2)
+    real, imaginary = locator(root)
+    point = sympy.Rational(real) + sympy.I * sympy.Rational(imaginary)
+    places = 20 + len(digits(real.denominator * imaginary.denominator))
+    return min(
+        polynomial.all_roots(radicals=root.degree <= 2), key=lambda other: abs(other.n(places) - point)
+    )
+
+
+def number_to_sympy(number: Number) -> Any:
+    import sympy
+
+    if number.is_rational:
+        return sympy.Rational(number.to_fraction())
+    terms = _radical_terms(number)
+    if terms is not None:
+        return sympy.Add(*(sympy.Rational(value) * sympy.sqrt(radicand) for value, radicand in terms))
+    theta = root_to_sympy(number.field.root)
+    values = map(to_fraction, number.element.coeffs())
+    return sympy.Add(*(sympy.Rational(value) * theta**power for power, value in enumerate(values)))

@@ -1,0 +1,48 @@
+"""The errors and the warning that exactred raises."""
+
+import difflib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class ExactredError(Exception):
+    """The base of every error that exactred raises on purpose."""
+
+
+class InputError(ExactredError, ValueError):
+    """The input is wrong or ambiguous. The message names the cause and the cure."""
+
+
+class LimitError(ExactredError):
+    """The job is past a stated limit."""
+
+
+class NearTieWarning(UserWarning):
+    """Two coefficients differ only in their last digits, which may break a symmetry."""
+
+
+@contextmanager
+def located(where: str) -> Iterator[None]:
+    """Put `where` in front of the message of any error raised inside."""
+    try:
+        yield
+    except ExactredError as error:
+        error.args = (f"{where}: {error}",)
+        raise
+
+
+def choices(given: object, known: Iterable[str]) -> str:
+    """A sentence that suggests the nearest known name, or lists them."""
+    names = list(known)
+    close = difflib.get_close_matches(str(given), names, n=1)
+    if close:
+        return f"Did you mean {close[0]!r}?"
+    if not names:
+        return "There are none."
+    return "The choices are " + ", ".join(names[:12]) + (", ..." if len(names) > 12 else ".")
+
+
+def require_choice(what: str, given: object, known: Iterable[str]) -> None:
+    names = list(known)
+    if not isinstance(given, str) or given not in names:
+        raise InputError(f"unknown {what} {given!r}. {choices(given, names)}")

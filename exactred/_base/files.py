@@ -1,0 +1,33 @@
+"""Writing a file so that a failure loses nothing."""
+
+import os
+import secrets
+from pathlib import Path
+from typing import TypeAlias
+
+from .errors import InputError
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+
+def write_atomically(path: PathLike, content: bytes) -> None:
+    target = Path(path)
+    try:
+        if target.exists() and not target.is_file():
+            # A pipe or device must be written to, never replaced.
+            target.write_bytes(content)
+            return
+        target = target.resolve()
+        draft = target.with_name(f".{secrets.token_hex(8)}.tmp")
+        try:
+            with draft.open("xb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                draft.chmod(target.stat().st_mode)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}. Choose another path.") from None

@@ -1,0 +1,82 @@
+"""Stated limits, checked before memory is taken."""
+
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from decimal import Decimal
+
+from .errors import InputError, LimitError
+from .text import count_text, whole_number
+
+MAX_SITES = 100_000
+MAX_NESTING = 100
+MAX_FIELD_DEGREE = 1024
+
+_UNITS = {"": 1, "k": 2**10, "m": 2**20, "g": 2**30, "t": 2**40}
+_memory: ContextVar[int | None] = ContextVar("memory", default=None)
+_digits: ContextVar[int] = ContextVar("digits", default=100_000)
+
+
+def _bytes(size: int | str) -> int:
+    match = re.fullmatch(r"(\d{1,20}(?:\.\d{1,9})?) *([kmgt]?)(?:i?b)?", str(size).strip().lower())
+    if match is None:
+        raise InputError(f"cannot read the memory size {size!r}. Write it like '16GiB'.")
+    return int(Decimal(match[1]) * _UNITS[match[2]])
+
+
+def _size_text(size: int) -> str:
+    if size >= 2**70:
+        return f"2^{size.bit_length() - 1} bytes"
+    return f"{size / 2**30:,.1f} GiB" if size >= 2**28 else f"{size / 2**20:.1f} MiB"
+
+
+@contextmanager
+def limits(*, memory: int | str | None = None, digits: int | None = None) -> Iterator[None]:
+    """Change the limits inside a `with` block.
+
+    `memory` bounds the estimate for any one step (default 4 GiB, or the variable EXACTRED_MEMORY).
+    `digits` bounds the length of a numeral, its exponent included (default 100,000).
+
+    >>> with er.limits(memory="16GiB"):
+    ...     er.orbit(er.models.ising(4), "+").dim
+    4
+    """
+    new_memory = _memory.get() if memory is None else _bytes(memory)
+    new_digits = _digits.get() if digits is None else whole_number(digits, "digits", 1)
+    memory_token, digits_token = _memory.set(new_memory), _digits.set(new_digits)
+    try:
+        yield
+    finally:
+        _memory.reset(memory_token)
+        _digits.reset(digits_token)
+
+
+def memory_limit() -> int:
+    chosen = _memory.get()
+    if chosen is not None:
+        return chosen
+    variable = os.environ.get("EXACTRED_MEMORY")
+    return _bytes(variable) if variable else 4 * 2**30
+
+
+def require_memory(size: int, what: str) -> None:
+    if size > memory_limit():
+        raise LimitError(
+            f"{what} needs about {_size_text(size)} of memory, and the limit is {_size_text(memory_limit())}."
+            " Raise it with er.limits(memory=...), --max-memory or EXACTRED_MEMORY."
+        )
+
+
+def require_digits(count: int, what: str) -> None:
+    if count > _digits.get():
+        raise LimitError(
+            f"{what} has about {count_text(count)} digits, and the limit is {_digits.get()}."
+            " Raise it with er.limits(digits=...) or --max-digits."
+        )
+
+
+def require_sites(count: int) -> None:
+    if count > MAX_SITES:
+        raise LimitError(f"{count_text(count)} sites are past the fixed limit of {MAX_SITES}")

@@ -1,0 +1,47 @@
+"""Integers of any length as text, and text cut to fit a message."""
+
+import operator
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from .errors import InputError
+
+
+def digits(value: int) -> str:
+    """`str(value)`, without Python's limit of 4300 digits."""
+    return str(value) if value.bit_length() < 2000 else str(Decimal(value))
+
+
+def integer(text: str) -> int:
+    """`int(text)`, without Python's limit of 4300 digits."""
+    return int(text) if len(text) < 600 else int(Decimal(text))
+
+
+def fraction_text(value: Fraction) -> str:
+    top = digits(value.numerator)
+    return top if value.denominator == 1 else f"{top}/{digits(value.denominator)}"
+
+
+def count_text(value: int) -> str:
+    """A dimension for a message: 4096, or 2^1999."""
+    if value < 2**20:
+        return str(value)
+    if value.bit_count() == 1:
+        return f"2^{value.bit_length() - 1}"
+    return str(value) if value < 10**15 else f"{Decimal(value):.3e}"
+
+
+def shorten(text: str, width: int = 60) -> str:
+    return text if len(text) <= width else text[: width - 3] + "..."
+
+
+def whole_number(value: Any, what: str, minimum: int = 0) -> int:
+    """A user's count or index as an int."""
+    try:
+        number = operator.index(value)
+    except TypeError:
+        number = minimum - 1
+    if isinstance(value, bool) or number < minimum:
+        raise InputError(f"{what} must be a whole number, at least {minimum}, not {shorten(repr(value))}")
+    return number
