@@ -1,0 +1,221 @@
+"""Symbolic sums of Pauli strings, and their sparse matrices."""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+
+from .._arithmetic import integers
+from .._arithmetic.coordinates import Coordinates
+from .._arithmetic.integers import Array
+from .._arithmetic.numbers import ONE, POWERS_OF_I, Number
+from .._arithmetic.printing import sum_text
+from .._arithmetic.sparse import BYTES_PER_ENTRY, SparseMatrix
+from .._base.limits import require_memory
+from .._base.text import count_text, shorten, whole_number
+from . import functions, terms
+from .scalars import is_scalar, number
+from .strings import IDENTITY, PauliString, index_mask
+from .terms import Terms
+
+_bit_counts: Any = np.frompyfunc(int.bit_count, 1, 1)
+
+
+def index_type(dim: int) -> Any:
+    """The NumPy type for indices of basis states."""
+    return np.int32 if dim < 2**31 else np.int64 if dim <= integers.WORD else object
+
+
+def bit_counts(indices: Array) -> Array:
+    counts: Array = _bit_counts(indices) if indices.dtype == object else np.bitwise_count(indices)
+    return counts
+
+
+def parities(indices: Array, mask: int) -> Array:
+    return (bit_counts(indices & mask) & 1).astype(np.int8)
+
+
+class PauliSum:
+    """An exact sum of Pauli strings. It supports + − * / ** with other sums and with exact scalars.
+
+    >>> x, y = er.pauli("X0"), er.pauli("Y0")
+    >>> (x * y - y * x) / 2j + 1
+    Z0 + 1
+    """
+
+    __slots__ = ("_terms", "sites")
+    __array_ufunc__ = None
+
+    def __init__(self, strings: Terms, sites: int) -> None:
+        self._terms, self.sites = strings, sites
+
+    @classmethod
+    def of(cls, string: PauliString, sites: int, coefficient: Number = ONE) -> "PauliSum":
+        return cls({string: coefficient} if coefficient else {}, sites)
+
+    @property
+    def terms(self) -> Mapping[PauliString, Number]:
+        return MappingProxyType(self._terms)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return 1 << self.sites, 1 << self.sites
+
+    @property
+    def is_zero(self) -> bool:
+        return not self._terms
+
+    @property
+    def is_scalar(self) -> bool:
+        return all(string == IDENTITY for string in self._terms)
+
+    def on(self, sites: int) -> "PauliSum":
+        """The same sum, on a system of this many sites."""
+        return PauliSum(self._terms, sites)
+
+    def _coerced(self, other: Any) -> "PauliSum | None":
+        if isinstance(other, PauliSum):
+            return other
+        return PauliSum.of(IDENTITY, 0, number(other)) if is_scalar(other) or isinstance(other, str) else None
+
+    def __add__(self, other: Any) -> "PauliSum":
+        operand = self._coerced(other)
+        return NotImplemented if operand is None else pauli_total([self, operand])
+
+    __radd__ = __add__
+
+    def __neg__(self) -> "PauliSum":
+        return PauliSum({string: -value for string, value in self._terms.items()}, self.sites)
+
+    def __sub__(self, other: Any) -> "PauliSum":
+        operand = self._coerced(other)
+        return NotImplemented if operand is None else self + -operand
+
+    def __rsub__(self, other: Any) -> "PauliSum":
+        return (-self).__add__(other)
+
+    def __mul__(self, other: Any) -> "PauliSum":
+        operand = self._coerced(other)
+        if operand is None:
+            return NotImplemented
+        return PauliSum(terms.multiply(self._terms, operand._terms), max(self.sites, operand.sites))
+
+    __rmul__ = __matmul__ = __mul__
+
+    def __truediv__(self, other: Any) -> "PauliSum":
+        return self * functions.reciprocal(number(other))
+
+    def __pow__(self, exponent: int) -> "PauliSum":
+        return PauliSum(
+            terms.power(self._terms, whole_number(exponent, "an operator's exponent")), self.sites
+        )
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, int):
+            other = self._coerced(other)
+        return self._terms == other._terms if isinstance(other, PauliSum) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._terms))
+
+    def adjoint(self) -> "PauliSum":
+        return PauliSum({string: value.conjugate() for string, value in self._terms.items()}, self.sites)
+
+    def __str__(self) -> str:
+        pieces = []
+        for string, value in self._terms.items():
+            factors = [] if string == IDENTITY else [repr(string)]
+            if not value.is_rational:
+                value, factors = ONE, [f"({value})", *factors]
+            pieces.append((value.to_fraction(), "*".join(factors)))
+        return sum_text(pieces)
+
+    def __repr__(self) -> str:
+        first = PauliSum(dict(zip(self._terms, list(self._terms.values())[:24])), self.sites)
+        return shorten(str(first), 600) + (
+            f" + ... ({len(self._terms)} terms)" if len(self._terms) > 24 else ""
+        )
+
+    def flips(self) -> dict[int, list[tuple[int, Number]]]:
+        """By flip mask f, the pairs (z, c) with ⟨row|self|row ⊕ f⟩ = Σ c·(−1)^|row ∧ z|."""
+        groups: dict[int, list[tuple[int, Number]]] = {}
+        for string, value in self._terms.items():
+            phase = -(string.x & string.z).bit_count() % 4
+            entry = index_mask(string.z, self.sites), value * POWERS_OF_I[phase] if phase else value
+            groups.setdefault(index_mask(string.x, self.sites), []).append(entry)
+        return groups
+
+    def row_entries(self, rows: Array) -> tuple[Array, Coordinates]:
+        """For each of these rows of the matrix, the column and the value that each flip mask gives."""
+        groups = self.flips()
+        values = Coordinates.of([value for group in groups.values() for _, value in group])
+        parts = integers.holding(values.parts, integers.bound(values.parts) * len(self._terms))
+        self.require_rows(len(rows), len(parts))
+        table = np.zeros((len(parts), len(rows), len(groups)), dtype=parts.dtype)
+        coefficients = iter(parts.T)
+        constants = np.zeros((len(parts), 1, len(groups)), dtype=parts.dtype)
+        for slot, group in enumerate(groups.values()):
+            column = None
+            for (mask, _), coefficient in zip(group, coefficients):
+                if mask:
+                    term = np.multiply.outer(coefficient, 1 - 2 * parities(rows, mask).astype(parts.dtype))
+                    column = term if column is None else column + term
+                else:
+                    constants[:, 0, slot] = coefficient
+            if column is not None:
+                table[:, :, slot] = column
+        table += constants
+        return rows[:, None] ^ np.array(list(groups), dtype=rows.dtype), values.like(table)
+
+    def require_rows(self, count: int, degree: int = 1) -> None:
+        flips = len({string.x for string in self._terms}) or 1
+        require_memory(
+            count * flips * (BYTES_PER_ENTRY + 16 * (degree - 1)),
+            f"an operator on {count_text(count)} basis states of {self.sites} sites",
+        )
+
+    def matrix(self) -> SparseMatrix:
+        dim = 1 << self.sites
+        self.require_rows(dim)
+        return SparseMatrix.from_table(dim, *self.row_entries(np.arange(dim, dtype=index_type(dim))))
+
+    def to_scipy(self) -> Any:
+        return self.matrix().to_scipy()
+
+    def to_numpy(self) -> Array:
+        return self.matrix().to_numpy()
+
+    def to_sympy(self) -> Any:
+        return self.matrix().to_sympy()
+
+    def to_flint(self) -> Any:
+        return self.matrix().to_flint()
+
+
+def pauli_total(sums: list[PauliSum]) -> PauliSum:
+    total = dict(sums[0].terms)
+    for operand in sums[1:]:
+        for string, value in operand.terms.items():
+            terms.add_term(total, string, value)
+    return PauliSum(total, max(operand.sites for operand in sums))
+
+
+def pauli_expansion(matrix: SparseMatrix) -> PauliSum:
+    """A matrix of size 2^n as a sum of Pauli strings, by a Walsh transform for each flip mask."""
+    dim, rows = matrix.shape[0], matrix.row_numbers()
+    sites = dim.bit_length() - 1
+    flips, slots = np.unique(rows ^ matrix.indices, return_inverse=True)
+    parts = integers.holding(matrix.values.parts, integers.bound(matrix.values.parts) * dim)
+    table = np.zeros((len(parts), len(flips), dim), dtype=parts.dtype)
+    table[:, slots, rows] = parts
+    for level in range(sites):
+        pairs = table.reshape(-1, 2, 1 << level)
+        pairs[:, 0], pairs[:, 1] = pairs[:, 0] + pairs[:, 1], pairs[:, 0] - pairs[:, 1]
+    slots, masks = np.nonzero((table != 0).any(axis=0))
+    values = Coordinates(matrix.field, table[:, slots, masks], matrix.values.denominator * dim).numbers()
+    strings: Terms = {}
+    for flip, mask, value in zip(flips[slots].tolist(), masks.tolist(), values):
+        string = PauliString(index_mask(flip, sites), index_mask(mask, sites))
+        strings[string] = value * POWERS_OF_I[(flip & mask).bit_count() % 4]
+    return PauliSum(strings, sites)

@@ -1,0 +1,163 @@
+"""Reading a state from a label, kets, a dict, a vector or another library's object."""
+
+import re
+from collections.abc import Mapping
+from fractions import Fraction
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from .._arithmetic.matrices import ExactMatrix
+from .._arithmetic.numbers import ZERO, Number, square_root
+from .._base.errors import InputError, located
+from .._base.text import count_text, shorten
+from . import adapters
+from .operators import OperatorReader
+from .parser import CONSTANT, Parser
+from .pauli import index_type
+from .scalars import read_number
+from .states import LABELS, LevelRequest, ProductState, State, VectorState, stabilizer_state
+from .tokens import plain
+
+_LEVEL = re.compile(r"(ground|eigenstate|eigenspace)\s*(?:\((.*)\))?", re.DOTALL)
+
+
+def split_arguments(text: str) -> list[str]:
+    """Split at the commas that are outside parentheses."""
+    pieces, depth = [""], 0
+    for character in text:
+        depth += (character == "(") - (character == ")")
+        if character == "," and not depth:
+            pieces.append("")
+        else:
+            pieces[-1] += character
+    return [piece.strip() for piece in pieces if piece.strip()]
+
+
+def assignments(pieces: list[str]) -> dict[str, str]:
+    """Parameter values from pieces such as "B=1/20"."""
+    values: dict[str, str] = {}
+    for piece in pieces:
+        name, equals, value = (part.strip() for part in piece.partition("="))
+        if not equals or name in values:
+            raise InputError(f"cannot use {shorten(piece)!r}. Give each parameter once, as in B=1/20.")
+        values[name] = value
+    return values
+
+
+def _level_request(kind: str, arguments: str) -> LevelRequest:
+    pieces = split_arguments(arguments)
+    numbered = kind != "ground" and pieces and re.fullmatch(r"[0-9]{1,9}", pieces[0])
+    level = int(pieces.pop(0)) if numbered else 0
+    return LevelRequest(assignments(pieces), level, kind == "eigenspace")
+
+
+def _label(text: str, dim: int) -> str:
+    label = re.sub(r"[ ,]", "", plain(text).strip().removeprefix("|").removesuffix(">")).lower()
+    sites = dim.bit_length() - 1
+    if dim.bit_count() != 1 or not sites:
+        raise InputError(
+            f"labels are for qubits, and this model has dimension {dim}."
+            " Give a vector, or a dict from index to amplitude such as {0: 1}."
+        )
+    wrong = next((character for character in label if character not in LABELS), None)
+    if wrong is not None or not label:
+        raise InputError(f"the label {shorten(text)!r} has {wrong or 'nothing'!r} in it. Use 0 1 + - r l.")
+    if len(label) not in (1, sites):
+        raise InputError(
+            f"the label {shorten(text)!r} has {len(label)} characters, but the model has {sites} sites."
+            " Give one for each site, or one for all."
+        )
+    return label * (sites // len(label))
+
+
+def _superposition(pairs: list[tuple[Any, Number]], dim: int) -> State:
+    """Σ amplitude·ket, for normalised kets, up to a factor common to all."""
+    kets: list[tuple[State, Number]] = []
+    for key, amplitude in pairs:
+        if isinstance(key, str) and dim.bit_count() != 1 and re.fullmatch(r"\|?[0-9]{1,18}>?", key):
+            key = int(key.strip("|>"))
+        if isinstance(key, str):
+            kets.append((ProductState([LABELS[name] for name in _label(key, dim)]), amplitude))
+        elif isinstance(key, Integral) and 0 <= int(key) < dim:
+            kets.append(
+                (VectorState(dim, np.array([int(key)], dtype=object), ExactMatrix.identity(1)), amplitude)
+            )
+        else:
+            raise InputError(f"{shorten(repr(key))} is neither a label nor an index below {count_text(dim)}")
+    if len(kets) == 1 and kets[0][1] and isinstance(only := kets[0][0], ProductState):
+        (up, down), *others = only.factors
+        return ProductState([(up * kets[0][1], down * kets[0][1]), *others])
+    smallest = min((ket.support_size for ket, _ in kets), default=1)
+    total: dict[int, Number] = {0: ZERO}
+    for ket, amplitude in kets:
+        indices, values = ket.entries()
+        weight = amplitude * square_root(Fraction(smallest, ket.support_size))
+        for index, value in zip(indices.tolist(), values.values.numbers()):
+            total[index] = total.get(index, ZERO) + value * weight
+    amplitudes = ExactMatrix.of([[value] for value in total.values()])
+    return VectorState(dim, np.array(list(total), dtype=index_type(dim)), amplitudes)
+
+
+def _from_text(text: str, dim: int, reader: OperatorReader) -> State | LevelRequest:
+    text = plain(text).strip()
+    if level := _LEVEL.fullmatch(text):
+        return _level_request(level[1], level[2] or "")
+    if text.startswith("[") and text.endswith("]"):
+        return _from_vector(split_arguments(text[1:-1]), dim, reader)
+    if "|" not in text:
+        return ProductState([LABELS[name] for name in _label(text, dim)])
+    value = Parser(text, "state").parse()
+    if value.coefficient(CONSTANT) or not all(name.startswith("|") for name in value.names):
+        raise InputError("every term of a state needs a ket, as in |00> + i|11>")
+    return _from_mapping({name: value.coefficient(name) for name in value.names}, dim, reader)
+
+
+def _from_mapping(table: Mapping[Any, Any], dim: int, reader: OperatorReader) -> State:
+    keys, amplitudes = list(table), []
+    for key, value in table.items():
+        with located(f"the amplitude of {shorten(repr(key))}"):
+            amplitudes.append(read_number(value, reader))
+    return _superposition(list(zip(keys, reader.tidy(amplitudes, lambda index: repr(keys[index])))), dim)
+
+
+def _from_vector(value: Any, dim: int, reader: OperatorReader) -> State:
+    if not hasattr(value, "__len__") and not hasattr(value, "tolist") and not hasattr(value, "shape"):
+        raise InputError(
+            f"cannot read {shorten(repr(value))} as a state. Give a label such as '0', or a vector."
+        )
+    column = reader.matrix(value)
+    if column.shape[0] == 1:
+        column = column.T
+    if column.shape != (dim, 1):
+        found = f"{column.shape[0]} amplitudes" if column.shape[1] == 1 else f"the shape {column.shape}"
+        raise InputError(f"the state has {found}, but the model's dimension is {count_text(dim)}")
+    amplitudes = ExactMatrix(column.values.like(column.values.parts[:, :, None]))
+    return VectorState(dim, column.row_numbers(), amplitudes)
+
+
+def read_state(value: Any, dim: int, reader: OperatorReader) -> State | LevelRequest:
+    """The state, which may be zero."""
+    if adapters.source(value):
+        value = adapters.plain_state(value)
+    if isinstance(value, adapters.OnWires):
+        sites = [reader.wires.site(wire) for wire in value.wires]
+        if sorted(sites) != list(range(dim.bit_length() - 1)):
+            raise InputError("the state's wires are not the model's. Give a state on all of them.")
+        value = value.array.reshape([2] * len(sites)).transpose(np.argsort(sites)).ravel()
+    if isinstance(value, adapters.Stabilizers):
+        value = stabilizer_state(value.generators)
+    elif isinstance(value, list | tuple) and value and adapters.source(value[0]) == "stim":
+        value = stabilizer_state(value)
+    if isinstance(value, State) and value.dim != dim:
+        raise InputError(
+            f"the state has dimension {count_text(value.dim)}, but the model's is {count_text(dim)}"
+        )
+    if isinstance(value, State | LevelRequest):
+        return value
+    if isinstance(value, str):
+        return _from_text(value, dim, reader)
+    return (
+        _from_mapping(value, dim, reader) if isinstance(value, Mapping) else _from_vector(value, dim, reader)
+    )

@@ -1,0 +1,363 @@
+"""The kinds of state: explicit vectors, product states, stabiliser states, and known expectation values."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, reduce
+from typing import Any
+
+import numpy as np
+
+from .._arithmetic.binary import BinarySpan, null_space, set_bits
+from .._arithmetic.integers import Array
+from .._arithmetic.matrices import ExactMatrix, vstack
+from .._arithmetic.numbers import IMAGINARY, ONE, POWERS_OF_I, ZERO, Number, rational
+from .._arithmetic.orthonormal import orthonormal_columns
+from .._base.errors import InputError, located
+from .._base.limits import require_memory, require_sites
+from .._base.text import count_text, shorten, whole_number
+from .floats import FloatReader, FloatRecord
+from .operators import OperatorReader, pauli
+from .pauli import index_type, parities
+from .scalars import read_number
+from .strings import IDENTITY, PauliString, index_mask, multiply_strings
+
+Factor = tuple[Number, Number]
+Signed = tuple[int, PauliString]
+
+LABELS: dict[str, Factor] = {
+    "0": (ONE, ZERO),
+    "1": (ZERO, ONE),
+    "+": (ONE, ONE),
+    "-": (ONE, -ONE),
+    "r": (ONE, IMAGINARY),
+    "l": (ONE, -IMAGINARY),
+}
+_STABILIZERS = {"0": (1, "Z"), "1": (-1, "Z"), "+": (1, "X"), "-": (-1, "X"), "r": (1, "Y"), "l": (-1, "Y")}
+
+
+class State(ABC):
+    """A vector of a model's space. It need not be normalised."""
+
+    dim: int
+    floats = FloatRecord()
+
+    @property
+    def sites(self) -> int:
+        return self.dim.bit_length() - 1
+
+    @property
+    def support_size(self) -> int:
+        return self.dim
+
+    @abstractmethod
+    def _entries(self) -> tuple[Array, ExactMatrix]: ...
+
+    @abstractmethod
+    def expectation(self, string: PauliString) -> Number:
+        """⟨ψ|string|ψ⟩, not divided by the norm."""
+
+    def entries(self) -> tuple[Array, ExactMatrix]:
+        """The increasing indices of the non-zero amplitudes, and those amplitudes as a column."""
+        require_memory(64 * self.support_size, f"a state with {count_text(self.support_size)} amplitudes")
+        return self._entries()
+
+    def vector(self) -> ExactMatrix:
+        """All amplitudes, as an exact column."""
+        indices, amplitudes = self.entries()
+        return amplitudes.scattered(indices, self.dim)
+
+    def to_numpy(self) -> Array:
+        """The normalised floating vector."""
+        return orthonormal_columns(self.vector())[:, 0]
+
+    def parts(self) -> list["State"]:
+        """The vectors that this stands for: one, except for a whole eigenspace."""
+        return [self]
+
+    def stabilizers(self) -> list[Signed] | None:
+        """Independent signed Pauli strings that fix the state, one for each site, if they are known."""
+        return None
+
+
+def _acted(
+    string: PauliString, sites: int, indices: Array, amplitudes: ExactMatrix
+) -> tuple[Array, ExactMatrix]:
+    signs = 1 - 2 * parities(indices, index_mask(string.z, sites)).astype(np.int64)
+    phase = POWERS_OF_I[(string.x & string.z).bit_count() % 4]
+    return indices ^ index_mask(string.x, sites), amplitudes.scaled_rows(signs) * phase
+
+
+class VectorState(State):
+    def __init__(self, dim: int, indices: Array, amplitudes: ExactMatrix) -> None:
+        order = np.argsort(indices)
+        order = order[(amplitudes.values.parts[:, order, 0] != 0).any(axis=0)]
+        self.dim, self._indices = dim, indices[order].astype(index_type(dim))
+        self._amplitudes = amplitudes.rows(order)
+
+    @classmethod
+    def of(cls, column: ExactMatrix) -> "VectorState":
+        return cls(column.shape[0], np.arange(column.shape[0]), column)
+
+    @property
+    def support_size(self) -> int:
+        return len(self._indices)
+
+    def _entries(self) -> tuple[Array, ExactMatrix]:
+        return self._indices, self._amplitudes
+
+    def expectation(self, string: PauliString) -> Number:
+        return inner_product(self, acted(string, self))
+
+    def __repr__(self) -> str:
+        return f"<state with {self.support_size} non-zero amplitudes of {count_text(self.dim)}>"
+
+
+def acted(string: PauliString, state: State) -> VectorState:
+    return VectorState(state.dim, *_acted(string, state.sites, *state.entries()))
+
+
+def inner_product(bra: State, ket: State) -> Number:
+    (left, a), (right, b) = bra.entries(), ket.entries()
+    _, in_left, in_right = np.intersect1d(left, right, return_indices=True)
+    return (a.rows(in_left).adjoint() @ b.rows(in_right))[0, 0]
+
+
+def matrix_element(bra: State, string: PauliString, ket: State) -> Number:
+    if isinstance(bra, ProductState) and isinstance(ket, ProductState):
+        pairs = zip(bra.factors, string.label(ket.sites), ket.factors)
+        return math.prod((_local_elements(left, right)[letter] for left, letter, right in pairs), start=ONE)
+    return inner_product(bra, acted(string, ket))
+
+
+def _local_elements(bra: Factor, ket: Factor) -> dict[str, Number]:
+    (a, b), (c, d) = (value.conjugate() for value in bra), ket
+    return {"I": a * c + b * d, "X": a * d + b * c, "Y": (b * c - a * d) * IMAGINARY, "Z": a * c - b * d}
+
+
+class ProductState(State):
+    def __init__(self, factors: Sequence[Factor]) -> None:
+        self.factors, self.dim = tuple(factors), 1 << len(factors)
+
+    @property
+    def support_size(self) -> int:
+        return 1 << sum(1 for up, down in self.factors if up and down)
+
+    @cached_property
+    def label(self) -> str | None:
+        """The label of a state that is, site by site, a multiple of a labelled one."""
+        found = []
+        for up, down in self.factors:
+            found.append(next((name for name, (a, b) in LABELS.items() if not a * down - b * up), ""))
+            if not found[-1]:
+                return None
+        return "".join(found)
+
+    def _entries(self) -> tuple[Array, ExactMatrix]:
+        indices = np.zeros(1, dtype=index_type(self.dim))
+        amplitudes = ExactMatrix.identity(1)
+        for factor in self.factors:
+            bits = [bit for bit in (0, 1) if factor[bit]]
+            indices = np.add.outer(2 * indices, np.array(bits, dtype=indices.dtype)).ravel()
+            if all(factor[bit] is ONE for bit in bits):
+                amplitudes = amplitudes.rows(np.arange(len(indices)) // 2) if len(bits) == 2 else amplitudes
+            else:
+                amplitudes = amplitudes.kron(ExactMatrix.of([[factor[bit]] for bit in bits]))
+        return indices, amplitudes
+
+    @cached_property
+    def _expectations(self) -> tuple[Number, list[dict[str, Number]]]:
+        tables = [_local_elements(factor, factor) for factor in self.factors]
+        ratios = [{letter: value / table["I"] for letter, value in table.items()} for table in tables]
+        return math.prod((table["I"] for table in tables), start=ONE), ratios
+
+    def expectation(self, string: PauliString) -> Number:
+        norm, ratios = self._expectations
+        return math.prod((ratios[site][letter] for site, letter in string.letters()), start=ONE) * norm
+
+    def stabilizers(self) -> list[Signed] | None:
+        if self.label is None:
+            return None
+        signed = (_STABILIZERS[name] for name in self.label)
+        return [(sign, PauliString.single(letter, site)) for site, (sign, letter) in enumerate(signed)]
+
+    def __repr__(self) -> str:
+        return f"|{shorten(self.label)}⟩" if self.label else f"<product state on {self.sites} sites>"
+
+
+def signed_product(generators: Iterable[Signed]) -> Signed:
+    """The product of commuting signed strings."""
+    listed = list(generators)
+    phase, string = multiply_strings(string for _, string in listed)
+    return math.prod(sign for sign, _ in listed) * (1 - phase), string
+
+
+class StabilizerState(State):
+    def __init__(self, generators: Sequence[Signed], sites: int) -> None:
+        self.dim = 1 << sites
+        self._span = BinarySpan(string.vector(sites) for _, string in generators)
+        self._generators = [generators[index] for index in self._span.chosen]
+
+    def stabilizers(self) -> list[Signed]:
+        return self._generators
+
+    @cached_property
+    def _flipping(self) -> BinarySpan:
+        return BinarySpan(string.x for _, string in self._generators)
+
+    @property
+    def support_size(self) -> int:
+        return 1 << self._flipping.rank
+
+    def expectation(self, string: PauliString) -> Number:
+        combination = self._span.combination(string.vector(self.sites))
+        if combination is None:
+            return ZERO
+        return rational(
+            self.support_size * signed_product(self._generators[k] for k in set_bits(combination))[0]
+        )
+
+    def _entries(self) -> tuple[Array, ExactMatrix]:
+        flipping = [self._generators[index] for index in self._flipping.chosen]
+        conditions = []
+        for generator in self._generators:
+            partners = set_bits(self._flipping.combination(generator[1].x) or 0)
+            sign, string = signed_product([generator, *(flipping[k] for k in partners)])
+            conditions.append(string.z | (sign < 0) << self.sites)
+        # A basis state in the support satisfies the parity condition of each stabiliser made of Z alone.
+        solution = next(each for each in null_space(conditions, self.sites + 1) if each >> self.sites)
+        indices = np.array([index_mask(solution ^ self.dim, self.sites)], dtype=index_type(self.dim))
+        amplitudes = ExactMatrix.identity(1)
+        for sign, string in flipping:
+            more, values = _acted(string, self.sites, indices, amplitudes)
+            indices, amplitudes = np.concatenate([indices, more]), vstack([amplitudes, values * sign])
+        return VectorState(self.dim, indices, amplitudes).entries()
+
+    def __repr__(self) -> str:
+        return f"<stabiliser state on {self.sites} sites>"
+
+
+class ExpectationState(State):
+    def __init__(self, function: Callable[[str], Any], sites: int) -> None:
+        self.dim, self._function = 1 << sites, function
+        self.asked: dict[PauliString, Number] = {}
+
+    def _entries(self) -> tuple[Array, ExactMatrix]:
+        raise InputError(
+            "a state given by expectation values has no amplitudes. It serves for the orbit and the reduced"
+            " model of a pure Pauli model; give a vector for anything else."
+        )
+
+    def expectation(self, string: PauliString) -> Number:
+        if string not in self.asked:
+            label = string.label(self.sites)
+            with located(f"the expectation value of {shorten(label)}"):
+                value = read_number(self._function(label), FloatReader())
+                if not value.is_real or (string == IDENTITY and value.sign() <= 0):
+                    raise InputError(f"it is {value}, which no state gives")
+            self.asked[string] = value
+        return self.asked[string]
+
+    def __repr__(self) -> str:
+        return f"<state on {self.sites} sites, given by its expectation values>"
+
+
+@dataclass(frozen=True)
+class LevelRequest:
+    """An eigenstate that is named in text or in a file, and not yet computed."""
+
+    at: Mapping[str, Any]
+    level: int
+    whole: bool
+
+
+def product_state(factors: Iterable[Any], *, floats: str | None = None) -> State:
+    """The product of one-site states, each a label character or a pair of exact amplitudes.
+
+    >>> er.product_state([(3, 4), "1"]).vector().T
+    [0  3  0  4]
+    """
+    reader, pairs = OperatorReader(floats), []
+    for site, factor in enumerate(factors):
+        require_sites(site + 1)
+        reader.where = f"site {site}"
+        if isinstance(factor, str) and factor in LABELS:
+            pairs.append(LABELS[factor])
+            continue
+        with located(reader.where):
+            column = None if isinstance(factor, str) else reader.matrix(factor)
+            if column is None or column.shape != (2, 1) or column.is_zero:
+                raise InputError(
+                    "give one of the labels 0 1 + - r l, or two amplitudes that are not both zero"
+                )
+        up, down = column.to_dense().values.numbers()
+        pairs.append((up, down))
+    state = ProductState(pairs)
+    state.floats = reader.record
+    return state
+
+
+def stabilizer_state(generators: Iterable[Any], *, sites: int | None = None) -> State:
+    """The state fixed by commuting signed Pauli strings, such as "X0 X1", "-ZZ" or Stim's.
+
+    >>> er.stabilizer_state(["XX", "-ZZ"]).vector().T
+    [0  1  1  0]
+    """
+    signed: list[Signed] = []
+    width = 0
+    for index, generator in enumerate(generators):
+        with located(f"stabiliser {index}"):
+            operator = pauli(generator.replace("_", "I") if _is_stim_label(generator) else generator)
+            if len(operator.terms) != 1 or next(iter(operator.terms.values())) not in (1, -1):
+                raise InputError(f"{operator!r} is not a Pauli string with the sign + or -")
+        ((string, value),) = operator.terms.items()
+        signed.append((value.sign(), string))
+        width = max(width, operator.sites)
+    count = width if sites is None else whole_number(sites, "sites", max(width, 1))
+    require_sites(count)
+    for (_, string), anticommuting in zip(signed, syndromes([string for _, string in signed], signed)):
+        if anticommuting:
+            raise InputError(
+                f"the stabilisers {string} and {signed[next(set_bits(anticommuting))][1]} do not commute"
+            )
+    state = StabilizerState(signed, count)
+    if len(state.stabilizers()) < count or not count:
+        raise InputError(
+            f"{len(state.stabilizers())} independent stabilisers do not fix one state of {count} sites."
+            " Give one for each site."
+        )
+    for sign, string in signed if len(signed) > count else ():
+        if state.expectation(string).sign() != sign:
+            raise InputError(f"no state has these stabilisers: the others give {string} the opposite sign")
+    return state
+
+
+def _is_stim_label(value: object) -> bool:
+    return isinstance(value, str) and not value.strip("+-IXYZ_")
+
+
+def syndromes(strings: Iterable[PauliString], checks: Sequence[Signed]) -> list[int]:
+    """For each string, the mask of the checks that it anticommutes with."""
+    with_x: dict[int, int] = {}
+    with_z: dict[int, int] = {}
+    for index, (_, check) in enumerate(checks):
+        for mask, table in ((check.x, with_x), (check.z, with_z)):
+            for site in set_bits(mask):
+                table[site] = table.get(site, 0) | 1 << index
+    pairs = (((string.x, with_z), (string.z, with_x)) for string in strings)
+    return [
+        reduce(int.__xor__, (table.get(site, 0) for mask, table in pair for site in set_bits(mask)), 0)
+        for pair in pairs
+    ]
+
+
+def expectation_state(function: Callable[[str], Any], sites: int) -> State:
+    """A state known through ⟨ψ|P|ψ⟩: `function` takes a label such as "XIZ" and returns an exact number.
+
+    Whatever is found for such a state is proved only relative to the function.
+    """
+    if not callable(function):
+        raise InputError("expectation_state needs a function from a Pauli label to an exact number")
+    require_sites(whole_number(sites, "sites", 1))
+    return ExpectationState(function, sites)

@@ -1,0 +1,89 @@
+"""Pauli strings as pairs of bit masks: bit s of `x` and of `z` describes site s."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from .._arithmetic.binary import set_bits
+from .._base.limits import require_sites
+
+_LETTERS = "IXZY"
+_X_BITS = str.maketrans("IXYZ", "0110")
+_Z_BITS = str.maketrans("IXYZ", "0011")
+
+
+class PauliString:
+    """A Hermitian tensor product of I, X, Y and Z: i^|x∧z| X^x Z^z."""
+
+    __slots__ = ("_hash", "x", "z")
+
+    def __init__(self, x: int, z: int) -> None:
+        self.x, self.z = x, z
+        # Python's hash of an integer repeats every 61 bits, which would make long chains collide.
+        self._hash = hash((x, z, x % 999_999_937, z % 999_999_937))
+
+    @classmethod
+    def single(cls, letter: str, site: int) -> "PauliString":
+        require_sites(site + 1)
+        code = _LETTERS.index(letter)
+        return cls((code & 1) << site, (code >> 1) << site)
+
+    @classmethod
+    def from_label(cls, label: str) -> "PauliString":
+        """From letters such as "XIZ", site 0 first."""
+        require_sites(len(label))
+        return cls(*(int(label[::-1].translate(bits) or "0", 2) for bits in (_X_BITS, _Z_BITS)))
+
+    @classmethod
+    def from_vector(cls, vector: int, sites: int) -> "PauliString":
+        return cls(vector & (1 << sites) - 1, vector >> sites)
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: Any) -> bool:
+        return isinstance(other, PauliString) and self.x == other.x and self.z == other.z
+
+    @property
+    def support(self) -> int:
+        return self.x | self.z
+
+    def vector(self, sites: int) -> int:
+        """The binary vector representation: the X bits, then the Z bits."""
+        return self.x | self.z << sites
+
+    def times(self, other: "PauliString") -> tuple[int, "PauliString"]:
+        """k and P with self·other = i^k P."""
+        x, z = self.x ^ other.x, self.z ^ other.z
+        own = (self.x & self.z).bit_count() + (other.x & other.z).bit_count()
+        return (own + 2 * (self.z & other.x).bit_count() - (x & z).bit_count()) % 4, PauliString(x, z)
+
+    def anticommutes(self, other: "PauliString") -> bool:
+        return bool(((self.x & other.z) ^ (self.z & other.x)).bit_count() & 1)
+
+    def letters(self) -> list[tuple[int, str]]:
+        """(site, letter) wherever the letter is not I."""
+        return [(s, _LETTERS[(self.x >> s & 1) + 2 * (self.z >> s & 1)]) for s in set_bits(self.support)]
+
+    def label(self, sites: int) -> str:
+        letters = dict(self.letters())
+        return "".join(letters.get(site, "I") for site in range(sites))
+
+    def __repr__(self) -> str:
+        return " ".join(f"{letter}{site}" for site, letter in self.letters()) or "I"
+
+
+IDENTITY = PauliString(0, 0)
+
+
+def multiply_strings(strings: Iterable[PauliString]) -> tuple[int, PauliString]:
+    """k and P with the ordered product equal to i^k P."""
+    phase, result = 0, IDENTITY
+    for string in strings:
+        extra, result = result.times(string)
+        phase += extra
+    return phase % 4, result
+
+
+def index_mask(mask: int, sites: int) -> int:
+    """A mask of sites as a mask on basis-state indices, where site 0 is the highest bit."""
+    return int(f"{mask:0{sites}b}"[::-1], 2)

@@ -1,0 +1,74 @@
+"""Arithmetic on sums of Pauli strings, held as dicts from string to non-zero coefficient."""
+
+import math
+from collections.abc import Sequence
+from functools import reduce
+from operator import or_
+from typing import TypeAlias
+
+from .._arithmetic.numbers import ONE, POWERS_OF_I, Number
+from .._base.limits import require_digits, require_memory
+from .._base.text import count_text
+from .strings import IDENTITY, PauliString
+
+Terms: TypeAlias = dict[PauliString, Number]
+
+_BYTES_PER_TERM = 2000  # with a margin for time: each product of two terms takes microseconds
+
+
+def add_term(total: Terms, string: PauliString, value: Number) -> None:
+    if string in total:
+        value += total[string]
+    if value:
+        total[string] = value
+    else:
+        total.pop(string, None)
+
+
+def _require_terms(count: int, factors: Sequence[Terms]) -> None:
+    if count > 1000:
+        x = reduce(or_, (string.x for factor in factors for string in factor), 0)
+        z = reduce(or_, (string.z for factor in factors for string in factor), 0)
+        count = min(count, max(map(len, factors)) << x.bit_count() + z.bit_count())
+        require_memory(count * _BYTES_PER_TERM, f"expanding a product into {count_text(count)} Pauli strings")
+
+
+def multiply(left: Terms, right: Terms) -> Terms:
+    _require_terms(len(left) * len(right), [left, right])
+    total: Terms = {}
+    for first, a in left.items():
+        for second, b in right.items():
+            value = a if b is ONE else b if a is ONE else a * b
+            if first is IDENTITY or second is IDENTITY:
+                add_term(total, second if first is IDENTITY else first, value)
+            else:
+                phase, string = first.times(second)
+                add_term(total, string, value * POWERS_OF_I[phase] if phase else value)
+    return total
+
+
+def require_product(factors: Sequence[Terms]) -> None:
+    """Refuse a product whose expansion is past the limits, before any of it is formed."""
+    _require_terms(math.prod(len(factor) or 1 for factor in factors), factors)
+    if len(factors) > 2:
+        require_digits(sum(_bits(factor) - 1 for factor in factors) * 3 // 10, "a product")
+
+
+def _bits(terms: Terms) -> int:
+    return max((value.bits + (value.field.degree > 1) for value in terms.values()), default=1)
+
+
+def power(base: Terms, exponent: int) -> Terms:
+    growth = _bits(base) - 1 + (len(base) - 1).bit_length() if base else 0
+    if any(not value.is_rational for value in base.values()):
+        growth += (
+            max(abs(c) for value in base.values() for c in value.field.root.coefficients).bit_length() // 2
+        )
+    require_digits(exponent * growth * 3 // 10, "a power")
+    _require_terms(math.comb(len(base) + min(exponent, len(base), 64), len(base)), [base])
+    result: Terms = {IDENTITY: ONE}
+    for bit in bin(exponent)[2:]:
+        result = multiply(result, result)
+        if bit == "1":
+            result = multiply(result, base)
+    return result

@@ -1,0 +1,88 @@
+"""Splitting a user's text into numerals, names, Pauli factors, kets and signs."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from .._arithmetic.numbers import Number, rational
+from .._base.errors import InputError
+from .._base.limits import require_digits
+from .._base.text import integer, shorten
+
+_SPELLINGS = str.maketrans(
+    dict.fromkeys("−–‐‑﹣－", "-")
+    | dict.fromkeys("·⋅×∗", "*")
+    | dict.fromkeys("\u00a0\u2009\u202f\ufeff\u200b\t\r", " ")
+    | dict.fromkeys("‘’", "'")
+    | dict.fromkeys("“”", '"')
+    | dict.fromkeys("⟩〉", ">")
+    | dict(zip("₀₁₂₃₄₅₆₇₈₉＋⁄∣", "0123456789+/|"))
+)
+NUMERAL = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+_WIRE = r"""[0-9]+|'[^'\n]{0,80}'|"[^"\n]{0,80}\""""
+_FACTOR = (
+    r"(?:Pauli)?([XYZIxyz]|Identity)"
+    rf"(?:_?([0-9]+)(?![0-9.])|_\{{([0-9]+)\}}|\( ?(?:wires=)?\[?({_WIRE})\]? ?\)|\[([0-9]+)\])"
+)
+FACTOR = re.compile(_FACTOR)
+_ONE_FACTOR = re.sub(r"(?<!\\)\((?!\?)", "(?:", _FACTOR)
+_TOKEN = re.compile(
+    rf"""(?P<blank>[ ]+|\#[^\n]*)
+    |(?P<newline>\n)
+    |(?P<number>{NUMERAL})(?P<unit>j(?!\w))?
+    |(?P<identity>(?:I|Identity)\((?:wires=)?(?:\[[0-9, ]*\])?\))
+    |(?P<pauli>(?:{_ONE_FACTOR.replace(" ", "[ ]")}[ ]?){{1,256}}(?<![ ])(?!\w|[ ]*(?:\^|\*\*))
+        |{_ONE_FACTOR.replace(" ", "[ ]")}(?!\w))
+    |(?P<ket>\|[^|>\n]*>)
+    |(?P<name>[^\W\d]\w*)
+    |(?P<sign>\*\*|[-+*/^@⊗(),\[\]√])
+    |(?P<stray>.)""",
+    re.VERBOSE,
+)
+
+
+class Token(NamedTuple):
+    kind: str
+    text: str
+    start: int
+    starts_line: bool = False
+
+
+def plain(text: str) -> str:
+    """Typographic signs and spaces as their ASCII forms. Positions do not move."""
+    return text if text.isascii() and "\r" not in text and "\t" not in text else text.translate(_SPELLINGS)
+
+
+def position(text: str, start: int) -> str:
+    line_start = text.rfind("\n", 0, start) + 1
+    line = f"line {text.count(chr(10), 0, start) + 1}, " if "\n" in text.strip() else ""
+    context = text[max(line_start, start - 20) : start + 30].split("\n")[0].strip()
+    return f"{line}column {start - line_start + 1}, near {context!r}"
+
+
+def tokens(text: str) -> Iterator[Token]:
+    starts_line = False
+    for match in _TOKEN.finditer(plain(text)):
+        kind = match.lastgroup or ""
+        if kind == "newline":
+            starts_line = True
+        elif kind != "blank":
+            spelled = unicodedata.normalize("NFC", match[0])
+            if kind == "name" and not spelled.isidentifier():
+                kind = "stray"
+            yield Token("imaginary" if kind == "unit" else kind, spelled, match.start(), starts_line)
+            starts_line = False
+    yield Token("end", "", len(text))
+
+
+def numeral(text: str) -> Number:
+    """An unsigned decimal, exactly as typed."""
+    mantissa, _, exponent = text.lower().partition("e")
+    whole, _, fraction = mantissa.partition(".")
+    if len(exponent) > 100:
+        raise InputError(f"the exponent of {shorten(text)} is too long")
+    shift = int(exponent or 0) - len(fraction)
+    require_digits(len(whole) + max(len(fraction), abs(shift)), f"the numeral {shorten(text, 30)}")
+    value = integer(whole + fraction)
+    return rational(value * 10**shift) if shift >= 0 else rational(value, 10**-shift)

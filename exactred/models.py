@@ -1,0 +1,170 @@
+"""A gallery of models, and pieces to build others with. Gallery models take the same paths as any other."""
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from ._arithmetic.coordinates import Coordinates
+from ._arithmetic.numbers import IMAGINARY, ONE, Number, rational, square_root
+from ._arithmetic.sparse import SparseMatrix
+from ._base.errors import InputError, LimitError, located
+from ._base.limits import require_memory, require_sites
+from ._base.text import whole_number
+from ._model.model import Model
+from ._model.pauli import PauliSum
+from ._model.scalars import number
+from ._model.states import StabilizerState, State
+from ._model.strings import PauliString, multiply_strings
+from ._model.terms import Terms, add_term
+
+__all__ = [
+    "collective_rotation",
+    "ghz_state",
+    "graph_state",
+    "heisenberg",
+    "ising",
+    "ising_graph",
+    "mixed_field_ising",
+    "random_ising",
+    "spin",
+    "xxz",
+]
+
+_Edge = tuple[int, int, Number]
+
+
+def _size(sites: Any, minimum: int = 1) -> int:
+    count = whole_number(sites, "the number of sites", minimum)
+    require_sites(count)
+    return count
+
+
+def _chain(sites: int, periodic: bool) -> list[_Edge]:
+    count = sites if periodic and sites > 1 else sites - 1
+    return [(site, (site + 1) % sites, ONE) for site in range(count)]
+
+
+def _graph(
+    edges: int | Iterable[Sequence[Any]], sites: int | None, periodic: bool = False
+) -> tuple[list[_Edge], int]:
+    if not isinstance(edges, Iterable):
+        return _chain(_size(edges), periodic), _size(edges)
+    checked = []
+    for edge in edges:
+        with located(f"edge {edge!r}"):
+            if (
+                isinstance(edge, str)
+                or not hasattr(edge, "__len__")
+                or len(edge) not in (2, 3)
+                or edge[0] == edge[1]
+            ):
+                raise InputError("an edge is two different sites, and perhaps a weight")
+            first, second = (whole_number(site, "a site") for site in edge[:2])
+            checked.append((first, second, number(edge[2]) if len(edge) == 3 else ONE))
+    needed = max((max(edge[:2]) + 1 for edge in checked), default=1)
+    return checked, _size(needed if sites is None else sites, needed)
+
+
+def _field(letter: str, sites: int) -> PauliSum:
+    return PauliSum({PauliString.single(letter, site): ONE for site in range(sites)}, sites)
+
+
+def _bonds(letters: str, edges: Iterable[_Edge], sites: int) -> PauliSum:
+    terms: Terms = {}
+    for *pair, weight in edges:
+        for letter in letters:
+            add_term(terms, multiply_strings(PauliString.single(letter, site) for site in pair)[1], weight)
+    return PauliSum(terms, sites)
+
+
+def collective_rotation(sites: int) -> Model:
+    """x ΣX + y ΣY + z ΣZ."""
+    return Model({letter.lower(): _field(letter, _size(sites)) for letter in "XYZ"})
+
+
+def ising(sites: int, periodic: bool = True) -> Model:
+    """−B ΣX − J ΣZZ on a ring, or on an open chain."""
+    bonds, count = _graph(_size(sites), None, periodic)
+    return Model({"B": -_field("X", count), "J": -_bonds("Z", bonds, count)})
+
+
+def ising_graph(edges: Iterable[Sequence[Any]], sites: int | None = None) -> Model:
+    """−B ΣX − J Σ w ZZ over edges (a, b) or (a, b, w)."""
+    bonds, count = _graph(edges, sites)
+    return Model({"B": -_field("X", count), "J": -_bonds("Z", bonds, count)})
+
+
+def random_ising(sites: int) -> Model:
+    """Σ B_s X_s + Σ J_s Z_s Z_(s+1) on an open chain, with a parameter for each field and bond."""
+    count = _size(sites)
+    fields = {f"B{site}": PauliSum.of(PauliString.single("X", site), count) for site in range(count)}
+    return Model(fields | {f"J{edge[0]}": _bonds("Z", [edge], count) for edge in _chain(count, False)})
+
+
+def mixed_field_ising(sites: int) -> Model:
+    """J ΣZZ + B ΣX + h ΣZ on an open chain."""
+    count = _size(sites)
+    return Model(
+        {"J": _bonds("Z", _chain(count, False), count), "B": _field("X", count), "h": _field("Z", count)}
+    )
+
+
+def heisenberg(
+    edges: int | Iterable[Sequence[Any]], sites: int | None = None, *, per_bond: bool = False
+) -> Model:
+    """J Σ w (XX + YY + ZZ) over edges, or along an open chain; with `per_bond`, parameters J0, J1, ...."""
+    bonds, count = _graph(edges, sites)
+    if per_bond and bonds:
+        return Model({f"J{index}": _bonds("XYZ", [bond], count) for index, bond in enumerate(bonds)})
+    return Model({"J": _bonds("XYZ", bonds, count)})
+
+
+def xxz(edges: int | Iterable[Sequence[Any]], sites: int | None = None) -> Model:
+    """J Σ w (XX + YY) + Delta Σ w ZZ over edges, or along an open chain."""
+    bonds, count = _graph(edges, sites)
+    return Model({"J": _bonds("XY", bonds, count), "Delta": _bonds("Z", bonds, count)})
+
+
+def spin(size: Any, site: int = 0, sites: int = 1) -> tuple[SparseMatrix, SparseMatrix, SparseMatrix]:
+    """Sx, Sy and Sz of one of `sites` spins of this size, with m falling from s. They support + − @ and *.
+
+    >>> er.models.spin(1)[0]
+    [        0  sqrt(2)/2          0]
+    [sqrt(2)/2          0  sqrt(2)/2]
+    [        0  sqrt(2)/2          0]
+    """
+    doubled = number(size) * 2
+    if not doubled.is_rational or doubled.to_fraction().denominator > 1 or doubled.sign() <= 0:
+        raise InputError(f"a spin is 1/2, 1, 3/2, ..., not {size}")
+    top = int(doubled.to_fraction())
+    if top > 64:
+        raise LimitError("a spin above 32 is past the limit")
+    count = _size(sites, whole_number(site, "site") + 1)
+    require_memory(256 * (top + 1) ** count, f"an operator on {count} such spins")
+    shape, levels = (top + 1, top + 1), np.arange(top + 1)
+    steps = Coordinates.of([square_root(Fraction((k + 1) * (top - k))) / 2 for k in range(top)])
+    up = SparseMatrix.from_entries(shape, levels[:-1], levels[1:], steps)
+    local = up + up.T, (up.T - up) * IMAGINARY, SparseMatrix.diagonal(top - 2 * levels) * rational(1, 2)
+    before, after = (SparseMatrix.identity((top + 1) ** power) for power in (site, count - site - 1))
+    x, y, z = (reduce(SparseMatrix.kron, (before, each, after)) for each in local)
+    return x, y, z
+
+
+def ghz_state(sites: int) -> State:
+    """|0…0⟩ + |1…1⟩, as a stabiliser state."""
+    count = _size(sites)
+    strings = [PauliString((1 << count) - 1, 0), *(PauliString(0, 3 << site) for site in range(count - 1))]
+    return StabilizerState([(1, string) for string in strings], count)
+
+
+def graph_state(edges: Iterable[Sequence[Any]], sites: int | None = None) -> State:
+    """The state fixed by X on each site times Z on its neighbours."""
+    bonds, count = _graph(edges, sites)
+    neighbours = [0] * count
+    for first, second, _ in bonds:
+        neighbours[first] |= 1 << second
+        neighbours[second] |= 1 << first
+    return StabilizerState([(1, PauliString(1 << site, neighbours[site])) for site in range(count)], count)
