@@ -1,0 +1,1 @@
+"""The smallest invariant subspace: lump, spin modulo primes, lift, check exactly."""

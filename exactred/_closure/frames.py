@@ -1,0 +1,133 @@
+"""Frames: orthogonal families of vectors whose span holds an orbit, and that serve as its coordinates."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._arithmetic.binary import BinarySpan
+from .._arithmetic.coordinates import Coordinates
+from .._arithmetic.integers import Array
+from .._arithmetic.matrices import ExactMatrix
+from .._arithmetic.sparse import SparseMatrix
+from .._base.jobs import report
+from .._base.limits import memory_limit, require_memory
+from .._base.text import count_text
+from .._model.operators import Operator, as_matrix
+from .._model.pauli import PauliSum
+from .._model.states import State
+
+_ALWAYS_WHOLE = 2**10
+# Far more than a reached state takes, so that a search that cannot end well ends within seconds.
+_BYTES_PER_REACHED_STATE = 2**13
+_SLOTS_AT_ONCE = 2**21
+
+
+class Frame(ABC):
+    size: int
+
+    @abstractmethod
+    def action(self, operator: Operator) -> SparseMatrix:
+        """The operator followed by the orthogonal projection onto the span, in the frame's coordinates."""
+
+    @abstractmethod
+    def coordinates(self, state: State) -> ExactMatrix | None:
+        """The state as a column, or None if it is outside the span."""
+
+    @abstractmethod
+    def vectors(self) -> SparseMatrix:
+        """The frame's vectors, as columns of the full space."""
+
+    def weights(self) -> Array:
+        """The squared norms of the frame's vectors."""
+        return np.ones(self.size, dtype=np.int64)
+
+
+def _find(members: Array, wanted: Array) -> tuple[Array, Array]:
+    """Where each wanted index stands among the sorted members, and whether it is there."""
+    positions = np.minimum(np.searchsorted(members, wanted), len(members) - 1)
+    return positions, members[positions] == wanted
+
+
+class BasisFrame(Frame):
+    """The basis states with these sorted indices, or all of them."""
+
+    def __init__(self, dim: int, members: Array | None = None) -> None:
+        self.dim, self.members = dim, members
+        self.size = dim if members is None else len(members)
+
+    def action(self, operator: Operator) -> SparseMatrix:
+        if self.members is None:
+            return as_matrix(operator)
+        if isinstance(operator, SparseMatrix):
+            positions, present = _find(self.members, np.arange(self.dim))
+            return operator.rows(self.members).merge_columns(np.where(present, positions, -1), self.size)
+        columns, values = operator.row_entries(self.members)
+        used = (values.parts != 0).any(axis=0)
+        positions = np.zeros(columns.shape, dtype=np.int32)
+        positions[used], used[used] = _find(self.members, columns[used])
+        return SparseMatrix.from_table(self.size, positions, values.like(values.parts * used))
+
+    def coordinates(self, state: State) -> ExactMatrix | None:
+        if state.support_size > self.size:
+            return None
+        if self.members is None:
+            return state.vector()
+        indices, amplitudes = state.entries()
+        positions, present = _find(self.members, indices)
+        return amplitudes.scattered(positions, self.size) if present.all() else None
+
+    def vectors(self) -> SparseMatrix:
+        if self.members is None:
+            return SparseMatrix.identity(self.dim)
+        ones = Coordinates.whole(np.ones(self.size, dtype=np.int64))
+        require_memory(16 * self.dim, f"a vector with {count_text(self.dim)} amplitudes")
+        return SparseMatrix.from_entries((self.dim, self.size), self.members, np.arange(self.size), ones)
+
+
+def _explore(operators: Sequence[PauliSum], states: Sequence[State], most: int) -> Array | None:
+    """The basis states that the operators reach from the states, unless there are more than `most`."""
+    # A flip that one string alone makes never cancels, so those flips reach all their combinations.
+    certain = BinarySpan(
+        flip for each in operators for flip, group in each.flips().items() if len(group) == 1
+    )
+    if max(1 << certain.rank, *(state.support_size for state in states)) > most:
+        return None
+    seen = frontier = np.unique(np.concatenate([state.entries()[0] for state in states]))
+    moving = [each for each in operators if any(string.x for string in each.terms)]
+    step = _SLOTS_AT_ONCE // max((len(each.terms) for each in moving), default=1) + 1
+    if seen.dtype == object:
+        step, most = step // 16 + 1, most // 16
+    while len(frontier):
+        rows, frontier = frontier[:step], frontier[step:]
+        for operator in moving:
+            columns, values = operator.row_entries(rows)
+            reached = np.sort(columns[(values.parts != 0).any(axis=0)])
+            reached = reached[np.append(True, reached[1:] != reached[:-1])[: len(reached)]]
+            reached = reached[~_find(seen, reached)[1]]
+            seen = np.sort(np.concatenate([seen, reached]), kind="stable")
+            frontier = np.concatenate([frontier, reached])
+            if len(seen) > most:
+                return None
+        report("exploring", len(seen))
+    return seen
+
+
+def basis_frame(operators: Sequence[Operator], states: Sequence[State]) -> BasisFrame:
+    """The basis states that can be reached, if they are few, and otherwise all of them."""
+    dim = states[0].dim
+    sums = [operator for operator in operators if isinstance(operator, PauliSum)]
+    if len(sums) == len(operators) and dim > _ALWAYS_WHOLE:
+        members = _explore(sums, states, min(dim // 4, memory_limit() // _BYTES_PER_REACHED_STATE))
+        if members is not None:
+            return BasisFrame(dim, members)
+    return whole_frame(operators, dim)
+
+
+def whole_frame(operators: Sequence[Operator], dim: int) -> BasisFrame:
+    for operator in operators:
+        if isinstance(operator, PauliSum):
+            operator.require_rows(dim)
+    slots = sum(len({string.x for string in each.terms}) for each in operators if isinstance(each, PauliSum))
+    require_memory(16 * dim * slots, f"the operators on {count_text(dim)} basis states")
+    return BasisFrame(dim)

@@ -1,0 +1,141 @@
+"""Lumping: classes of coordinates on which every vector of the closure is constant, up to sign."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._arithmetic import integers
+from .._arithmetic.coordinates import Coordinates
+from .._arithmetic.integers import Array
+from .._arithmetic.matrices import ExactMatrix
+from .._arithmetic.sparse import SparseMatrix
+from .._base.jobs import report
+
+_ATTEMPTS = 3
+_HASH_PRIME = 2**61 - 1
+_ROWS_AT_ONCE = 2**16
+
+
+@dataclass(frozen=True, eq=False)
+class Partition:
+    """Coordinate x equals signs[x] times the value of class labels[x]. Label −1 and sign 0 mean zero."""
+
+    labels: Array
+    signs: Array
+    representatives: Array  # a member of each class, with sign +1
+
+    @classmethod
+    def discrete(cls, size: int) -> "Partition":
+        return cls(np.arange(size), np.ones(size, dtype=np.int8), np.arange(size))
+
+    @property
+    def count(self) -> int:
+        return len(self.representatives)
+
+    def reordered(self, order: Array) -> "Partition":
+        """The same classes, with the old class order[k] as the new class k."""
+        new_label = np.append(np.argsort(order), -1).astype(self.labels.dtype)
+        return Partition(new_label[self.labels], self.signs, self.representatives[order])
+
+    def quotient(self, matrix: SparseMatrix) -> SparseMatrix:
+        """The action on class values, of a matrix that preserves the span of the classes."""
+        return matrix.rows(self.representatives).merge_columns(self.labels, self.count, self.signs)
+
+    def matrix(self) -> SparseMatrix:
+        """One column for each class."""
+        signs = Coordinates.whole(self.signs.astype(np.int64)[:, None])
+        return SparseMatrix.from_table(self.count, self.labels[:, None], signs)
+
+    def expand(self, values: ExactMatrix) -> ExactMatrix:
+        return self.matrix().apply(values)
+
+    def compress(self, vectors: ExactMatrix) -> ExactMatrix | None:
+        """The class values of these columns, or None if they are not in the span of the classes."""
+        values = vectors.rows(self.representatives)
+        return values if self.expand(values) == vectors else None
+
+    def is_preserved_by(self, matrix: SparseMatrix, quotient: SparseMatrix) -> bool:
+        """Whether matrix·S = S·quotient, exactly, for the matrix S of the classes."""
+        classes = self.matrix()
+        size = matrix.shape[0]
+        if size < 256 or integers.bound(matrix.values.parts) * matrix.longest_row * 2 >= integers.WORD:
+            return matrix.merge_columns(self.labels, self.count, self.signs) == classes @ quotient
+        spreading = classes.pattern(classes.values.parts[0])
+        for part in matrix.values.parts:
+            whole = matrix.pattern(part.astype(np.int64, copy=False))
+            lumped = whole[self.representatives] @ spreading
+            for start in range(0, size, _ROWS_AT_ONCE):
+                rows = slice(start, start + _ROWS_AT_ONCE)
+                if (whole[rows] @ spreading - spreading[rows] @ lumped).count_nonzero():
+                    return False
+        return True
+
+
+def _words(parts: Array, random: np.random.Generator) -> Array:
+    """Exact entries as 64-bit words, so that equal sums of small entries give equal sums of words."""
+    if parts.dtype == object:
+        parts = (np.sign(parts) * (np.abs(parts) % _HASH_PRIME)).astype(np.int64)
+    words: Array = np.ascontiguousarray(parts).view(np.uint64)
+    if len(words) > 1:
+        words = (random.integers(2**64, size=len(words), dtype=np.uint64) | np.uint64(1))[None] @ words
+    return words[0]  # type: ignore[no-any-return]
+
+
+def _scramble(words: Array) -> Array:
+    """A hash that keeps 0 and commutes with negation, so that zeros and signs are found too."""
+    signed = words.view(np.int64)
+    mixed: Array = np.abs(signed).view(np.uint64)
+    for multiplier in (0xBF58476D1CE4E5B9, 0x94D049BB133111EB):
+        mixed ^= mixed >> np.uint64(29)
+        mixed *= np.uint64(multiplier)
+    mixed ^= mixed >> np.uint64(32)
+    mixed *= np.sign(signed).view(np.uint64)
+    return mixed
+
+
+def _refine(maps: Sequence[SparseMatrix], starts: ExactMatrix, seed: int) -> Partition:
+    """Colour refinement with random weights. The result is a guess."""
+    random = np.random.default_rng(seed)
+    size = starts.shape[0]
+    actions = [matrix.pattern(_words(matrix.values.parts, random)) for matrix in maps]
+    colours = _scramble(_words(starts.values.parts.transpose(0, 2, 1).reshape(-1, size), random))
+    shape = (0, 0)
+    while True:
+        sizes = np.sort(np.abs(colours.view(np.int64)))
+        before, shape = (
+            shape,
+            (int(np.count_nonzero(np.diff(sizes, prepend=0))), int(np.count_nonzero(sizes))),
+        )
+        report("lumping", shape[0])
+        if shape == before or shape[0] == size:
+            break
+        mixed = colours.copy()
+        for action in actions:
+            mixed += (action @ colours) * (random.integers(2**64, dtype=np.uint64) | np.uint64(1))
+        colours = _scramble(mixed)
+    signed = colours.view(np.int64)
+    distinct = sizes[np.flatnonzero(np.diff(sizes, prepend=0))]
+    labels = np.searchsorted(distinct, np.abs(signed), side="right").astype(np.int32) - 1
+    first = np.empty(len(distinct) + 1, dtype=np.int64)
+    first[labels] = np.arange(size)
+    np.minimum.at(first, labels, np.arange(size))
+    signs = np.sign(signed).astype(np.int8)
+    relative = signs * np.append(signs[first[:-1]], np.int8(0))[labels]
+    return Partition(labels, relative, first[:-1]).reordered(np.argsort(first[:-1]))
+
+
+def lump(maps: Sequence[SparseMatrix], starts: ExactMatrix) -> tuple[Partition, list[SparseMatrix]]:
+    """A partition whose classes span an invariant space that holds the starts, and the maps on it."""
+    size = starts.shape[0]
+    for seed in range(_ATTEMPTS):
+        partition = _refine(maps, starts, seed)
+        if partition.count == size:
+            break
+        quotients = [partition.quotient(matrix) for matrix in maps]
+        if partition.compress(starts) is None:
+            continue
+        report("checking the lumping", 0)
+        if all(map(partition.is_preserved_by, maps, quotients)):
+            return partition, quotients
+    return Partition.discrete(size), list(maps)

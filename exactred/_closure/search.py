@@ -1,0 +1,58 @@
+"""Searching for exact arrays through their images modulo more and more primes."""
+
+import itertools
+from collections.abc import Callable, Iterator
+from typing import Any, TypeAlias
+
+from .._arithmetic.coordinates import Coordinates
+from .._arithmetic.fields import Field
+from .._arithmetic.integers import Array
+from .._arithmetic.lifting import coordinates_from_images, reconstruct
+from .._arithmetic.primes import Place, split_places
+from .._base.jobs import report, spread
+from .._base.limits import require_memory
+
+# A badness, which is least at all but finitely many primes, and the arrays at this place. None for a failure.
+Image: TypeAlias = tuple[Any, list[Array]] | None
+
+
+def guesses(
+    field: Field,
+    compute: Callable[[Place], Image],
+    *,
+    heavy: bool = False,
+    avoid: int = 1,
+    known: dict[Place, Image] | None = None,
+) -> Iterator[tuple[Any, list[Coordinates]]]:
+    """Ever better guesses at arrays over the field, each with its badness. The caller checks them exactly."""
+    known = known or {}
+    supply = split_places(field, avoid)
+    best: Any = None
+    primes: list[int] = []
+    stacks: list[list[Array]] = []
+    lifted: dict[int, Coordinates] = {}
+    used = 0
+    while True:
+        batch = list(itertools.islice(supply, max(1 + (heavy and used > 0), used // 4)))
+        used += len(batch)
+        missing = [place for places in batch for place in places if place not in known]
+        known.update(zip(missing, spread(compute, [(place,) for place in missing], heavy=heavy)))
+        for places in batch:
+            images = [image for place in places if (image := known.pop(place)) is not None]
+            if len(images) < len(places) or any(image[0] != images[0][0] for image in images):
+                continue
+            if best is None or images[0][0] < best:
+                best, primes, stacks, lifted = images[0][0], [], [[] for _ in images[0][1]], {}
+            if images[0][0] == best:
+                primes.append(places[0].prime)
+                for stack, arrays in zip(stacks, zip(*(image[1] for image in images))):
+                    stack.append(coordinates_from_images(arrays, places))
+        require_memory(sum(2 * each.nbytes for stack in stacks for each in stack), "lifting from many primes")
+        report("primes", len(primes))
+        for index in sorted(set(range(len(stacks))) - set(lifted), key=lambda k: -stacks[k][0].size):
+            guess = reconstruct(field, stacks[index], primes)
+            if guess is None:
+                break
+            lifted[index] = guess
+        if primes and len(lifted) == len(stacks):
+            yield best, [lifted.pop(index) for index in range(len(stacks))]
