@@ -1,0 +1,142 @@
+"""Coordinates for an invariant space that holds the states: a frame, and then a partition of the frame."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+from .document import index, items, require
+from .field import Field, Scalar, common_denominator
+from .problem import Amplitudes, Factors, Operator, String
+from .ranks import Matrix, Row, Rule, Vector, rule_of, vector_of
+
+
+def _pauli_rule(field: Field, strings: dict[String, Scalar]) -> Rule:
+    phased = {
+        (x, z): field.multiply(c, field.power_of_i(-(x & z).bit_count())) for (x, z), c in strings.items()
+    }
+    degree, denominator = field.degree, common_denominator(phased.values())
+    terms: list[list[tuple[int, int, int, int]]] = [[] for _ in range(degree)]
+    for (x, z), value in phased.items():
+        for own, pairs in zip(terms, field.block(value, denominator)):
+            own += [(x, z, k, entry) for k, entry in pairs]
+
+    def row(position: int) -> Row:
+        state, j = divmod(position, degree)
+        return [
+            ((state ^ x) * degree + k, -c if (state & z).bit_count() & 1 else c) for x, z, k, c in terms[j]
+        ]
+
+    return Rule(row, denominator, max(map(len, terms)) + 1)
+
+
+def merged(row: Row) -> dict[int, int]:
+    total: dict[int, int] = {}
+    for column, entry in row:
+        total[column] = total.get(column, 0) + entry
+    return {column: entry for column, entry in total.items() if entry}
+
+
+class Frame:
+    """All basis states of a space, or the listed ones."""
+
+    def __init__(self, field: Field, dim: int, members: Any = None) -> None:
+        self.field, self.dim, self.size = field, dim, dim
+        self._members: list[int] | None = None
+        if members is not None:
+            self._members = [index(each, "a listed basis state", dim) for each in items(members, "the frame")]
+            self._position = {member: k for k, member in enumerate(self._members)}
+            self.size = len(self._members)
+            require(0 < len(self._position) == self.size, "the frame must list distinct basis states")
+
+    def _find(self, member: int) -> int:
+        require(member in self._position, "the listed basis states do not hold the states and their images")
+        return self._position[member]
+
+    def rule(self, operator: Operator) -> Rule:
+        field, degree, members = self.field, self.field.degree, self._members
+        if operator.strings is None:
+            whole = rule_of(field, operator.entries or {}, self.dim)
+        else:
+            whole = _pauli_rule(field, operator.strings)
+        if members is None:
+            return whole
+
+        def row(position: int) -> Row:
+            # The operator is Hermitian, so if no listed row leaves the list, no listed column does.
+            pairs = merged(whole.row(members[position // degree] * degree + position % degree)).items()
+            return [
+                (self._find(column // degree) * degree + column % degree, entry) for column, entry in pairs
+            ]
+
+        return Rule(row, whole.denominator, whole.cost * (2 + self.dim.bit_length() // 256))
+
+    def vector(self, state: Amplitudes | Factors) -> Vector:
+        if isinstance(state, list):
+            times, factors = cache(self.field.multiply), state
+            state = {0: self.field.one}
+            for pair in factors:
+                scale = common_denominator(pair)
+                whole = [
+                    (bit, tuple(int(x * scale) for x in value))
+                    for bit, value in enumerate(pair)
+                    if any(value)
+                ]
+                require(len(state) * len(whole) <= self.size, "the frame does not hold a state")
+                self.field.budget.hold(len(state) * len(whole))
+                state = {
+                    2 * key + bit: times(old, value) for key, old in state.items() for bit, value in whole
+                }
+        if self._members is not None:
+            state = {self._find(key): value for key, value in state.items()}
+        return vector_of(self.field, state, self.size)
+
+
+class Partition:
+    """Label ±(c + 1) says that a coordinate is ± the value of class c, and label 0 that it is zero."""
+
+    def __init__(self, field: Field, entry: Any, size: int) -> None:
+        labels = [index(each, "a label", size + 1, -size) for each in items(entry, "the partition", size)]
+        self.count, self._budget, degree = max(map(abs, labels)), field.budget, field.degree
+        require(len(set(map(abs, labels)) - {0}) == self.count > 0, "a class of the partition is empty")
+        field.budget.hold(size * degree)
+        self._width = self.count * degree
+        self._classes = [(abs(label) - 1) * degree + j for label in labels for j in range(degree)]
+        self._signs = [(label > 0) - (label < 0) for label in labels for _ in range(degree)]
+
+    def _common(self, values: Any, zero: Any, failure: str) -> list[Any]:
+        """The value of each class, given each coordinate's value times its sign."""
+        found: list[Any] = [None] * self._width
+        for own, sign, value in zip(self._classes, self._signs, values):
+            if sign and found[own] is None:
+                found[own] = value
+            require(value == (found[own] if sign else zero), failure)
+        return found
+
+    def vector(self, vector: Vector) -> Vector:
+        self._budget.spend(3 * len(vector))
+        signed = (entry * (sign or 1) for entry, sign in zip(vector, self._signs))
+        return self._common(signed, 0, "a start vector is not constant on the partition's classes")
+
+    def matrix(self, rule: Rule) -> Matrix:
+        """The operator on class values. All rows of a class must have the same sums over each class."""
+        classes, signs = self._classes, self._signs
+        self._budget.spend(len(signs) * (rule.cost + 4) * 4)
+        sums = (
+            merged(
+                [
+                    (classes[column], entry * signs[column] * (sign or 1))
+                    for column, entry in rule.row(position)
+                ]
+            )
+            for position, sign in enumerate(signs)
+        )
+        rows = self._common(sums, {}, "the partition is not invariant")
+        return Matrix([list(row.items()) for row in rows], rule.denominator, self._budget)
+
+
+def lumped(
+    field: Field, entry: Any, size: int, rules: Sequence[Rule], starts: Sequence[Vector]
+) -> tuple[list[Matrix], list[Vector]]:
+    partition = Partition(field, entry, size)
+    vectors = [partition.vector(start) for start in starts]
+    return [partition.matrix(rule) for rule in rules], vectors

@@ -1,0 +1,67 @@
+"""Polynomials over the field, as lists of coefficients with the constant first."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+from .document import items, require
+from .field import Field, Rational, Scalar, common_denominator
+from .ranks import Matrix, Vector, scaled
+
+Polynomial = list[Scalar]
+
+
+def read_polynomial(field: Field, entry: Any, *, monic: bool = True) -> Polynomial:
+    polynomial = [field.scalar(each) for each in items(entry, "a polynomial")]
+    require(not monic or (len(polynomial) > 1 and polynomial[-1] == field.one), "a polynomial is not monic")
+    return polynomial
+
+
+def evaluate(field: Field, polynomial: Polynomial, matrix: Matrix, vector: Vector) -> tuple[Vector, int]:
+    """polynomial(operator)·vector, as integers and their denominator."""
+    total, scale = [0] * len(vector), common_denominator(polynomial)
+    for value in reversed(polynomial):
+        scale *= matrix.denominator
+        total = [a + b for a, b in zip(matrix(total), scaled(field, field.scale(value, scale), vector))]
+    return total, scale
+
+
+def chain(matrix: Matrix, vector: Vector, length: int, prime: int) -> list[Vector]:
+    """The first Krylov vectors, modulo the prime."""
+    require(length <= len(vector), "a polynomial's degree is larger than the space")
+    vectors = [[entry % prime for entry in vector]]
+    while len(vectors) < length:
+        vectors.append([entry % prime for entry in matrix(vectors[-1])])
+    return vectors
+
+
+def shifted(field: Field, polynomial: Polynomial, stretch: Scalar, offset: Rational) -> Polynomial:
+    """stretch^degree · polynomial(x + offset/stretch)."""
+    total: Polynomial = []
+    weight = field.one
+    for value in reversed(polynomial):
+        raised = [field.multiply(value, weight), *(field.multiply(each, stretch) for each in total)]
+        total = [field.add(a, field.scale(b, offset)) for a, b in zip(raised, [*total, field.zero])]
+        weight = field.multiply(weight, stretch)
+    return total
+
+
+def divides(field: Field, monic: Polynomial, polynomial: Polynomial) -> bool:
+    rest = list(polynomial)
+    while len(rest) >= len(monic):
+        top = field.scale(rest.pop(), -1)
+        for position, value in enumerate(monic[:-1], start=len(rest) - len(monic) + 1):
+            rest[position] = field.add(rest[position], field.multiply(top, value))
+    return not any(map(any, rest))
+
+
+def changes_sign(field: Field, polynomial: Polynomial, interval: Sequence[Fraction]) -> bool:
+    """Whether a polynomial with real coefficients has opposite signs at the ends, and so a root between."""
+    require(all(map(field.is_real, polynomial)), "a polynomial's coefficients are not real")
+    signs = []
+    for end in interval:
+        total = field.zero
+        for value in reversed(polynomial):
+            total = field.add(field.multiply(total, field.of(end)), value)
+        signs.append(field.sign(total))
+    return signs[0] * signs[1] < 0

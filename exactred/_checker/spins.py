@@ -1,0 +1,149 @@
+"""Interchangeable sites: the frame of occupation numbers, and one copy of each total spin."""
+
+import itertools
+import math
+from typing import Any
+
+from .document import index, items, require
+from .field import Scalar
+from .frames import Frame
+from .problem import Amplitudes, Entries, Factors, Operator, Problem, accumulate
+from .ranks import Rule, Vector, rule_of, vector_of
+
+Letters = tuple[int, int, int]  # how many X, Y and Z
+
+
+def _placements(letters: Letters, sites: int) -> int:
+    return math.perm(sites, sum(letters)) // math.prod(map(math.factorial, letters))
+
+
+def _kinds(problem: Problem, operator: Operator, masks: list[int]) -> dict[tuple[Letters, ...], Scalar]:
+    """The coefficient that strings with the same letters in each class must share, times −i for each Y."""
+    require(operator.strings is not None, "interchangeable sites need Pauli sums")
+    kinds: dict[tuple[Letters, ...], list[Scalar]] = {}
+    for (x, z), value in (operator.strings or {}).items():
+        problem.budget.spend(10 * len(masks))
+        kind = tuple(
+            ((x & ~z & m).bit_count(), (x & z & m).bit_count(), (z & ~x & m).bit_count()) for m in masks
+        )
+        kinds.setdefault(kind, []).append(value)
+    for kind, values in kinds.items():
+        count = math.prod(_placements(letters, mask.bit_count()) for letters, mask in zip(kind, masks))
+        require(len(values) == count and len(set(values)) == 1, "the sites are not interchangeable")
+    field = problem.field
+    return {
+        kind: field.multiply(values[0], field.power_of_i(-sum(k[1] for k in kind)))
+        for kind, values in kinds.items()
+    }
+
+
+def _symmetric_sum(problem: Problem, letters: Letters, sites: int) -> dict[tuple[int, int], int]:
+    """All strings with these letters, without the phases of Y, acting on values by occupation number."""
+    problem.budget.spend(
+        50 * (sites + 1) * math.prod(count + 1 for count in letters) * (1 + sum(letters) // 16)
+    )
+    total: dict[tuple[int, int], int] = {}
+    for row in range(sites + 1):
+        # u, v and w letters X, Y and Z fall on the ones of a basis state, and the rest on its zeros.
+        for u, v, w in itertools.product(*(range(count + 1) for count in letters)):
+            ways = _placements((u, v, w), row) * _placements(
+                (letters[0] - u, letters[1] - v, letters[2] - w), sites - row
+            )
+            if ways:
+                key = row, row + letters[0] + letters[1] - 2 * (u + v)
+                total[key] = total.get(key, 0) + (-1) ** (v + w) * ways
+    return total
+
+
+class OccupationFrame(Frame):
+    """Vectors that are unchanged by swaps within each class, by their value at each list of occupations."""
+
+    def __init__(self, problem: Problem, entry: Any) -> None:
+        self.field, self._problem = problem.field, problem
+        self._classes = [
+            [index(s, "a site", problem.sites) for s in items(c, "a class")]
+            for c in items(entry, "the classes")
+        ]
+        listed = sorted(site for members in self._classes for site in members)
+        require(
+            all(self._classes) and listed == list(range(problem.sites)),
+            "the classes do not partition the sites",
+        )
+        self._masks = [sum(1 << problem.sites - 1 - site for site in members) for members in self._classes]
+        self.size = math.prod(len(members) + 1 for members in self._classes)
+
+    def rule(self, operator: Operator) -> Rule:
+        total: Entries = {}
+        for kind, value in _kinds(self._problem, operator, self._masks).items():
+            product = {(0, 0): 1}
+            for letters, members in zip(kind, self._classes):
+                local, base = _symmetric_sum(self._problem, letters, len(members)), len(members) + 1
+                self.field.budget.hold(10 * len(product) * len(local))
+                product = {
+                    (a * base + c, b * base + d): x * y
+                    for (a, b), x in product.items()
+                    for (c, d), y in local.items()
+                }
+            for key, count in product.items():
+                accumulate(self.field, total, key, self.field.scale(value, count))
+        return rule_of(self.field, total, self.size)
+
+    def _product(self, factors: Factors) -> Amplitudes:
+        field, values = self.field, [self.field.one]
+        for members in self._classes:
+            up, down = factors[members[0]]
+            for a, b in (factors[site] for site in members):
+                parallel = field.multiply(a, down) == field.multiply(b, up)
+                require(
+                    parallel
+                    and field.sign(field.add(*(field.multiply(x, field.conjugate(x)) for x in (a, b)))),
+                    "a state is not symmetric",
+                )
+            ups, downs = (
+                list(itertools.accumulate([x] * len(members), field.multiply, initial=field.one))
+                for x in (up, down)
+            )
+            local = [field.multiply(a, b) for a, b in zip(reversed(ups), downs)]
+            values = [field.multiply(old, new) for old in values for new in local]
+        return dict(enumerate(values))
+
+    def vector(self, state: Amplitudes | Factors) -> Vector:
+        if isinstance(state, list):
+            return vector_of(self.field, self._product(state), self.size)
+        groups: dict[tuple[int, ...], list[Scalar]] = {}
+        for key, value in state.items():
+            groups.setdefault(tuple((key & mask).bit_count() for mask in self._masks), []).append(value)
+        amplitudes = {}
+        for occupations, values in groups.items():
+            position, count = 0, 1
+            for ones, members in zip(occupations, self._classes):
+                position, count = position * (len(members) + 1) + ones, count * math.comb(len(members), ones)
+            require(len(values) == count and len(set(values)) == 1, "a state is not symmetric")
+            amplitudes[position] = values[0]
+        return vector_of(self.field, amplitudes, self.size)
+
+
+def total_spins(problem: Problem) -> tuple[list[Entries], list[tuple[int, int]]]:
+    """The generators on one copy of each total spin, and each coordinate's sector and number of copies."""
+    sites, field = problem.sites, problem.field
+    problem.budget.hold(sites**3)
+    matrices: list[Entries] = [{} for _ in problem.generators]
+    kinds = [_kinds(problem, each, [problem.size - 1]) for each in problem.generators]
+    sectors: list[tuple[int, int]] = []
+    for pairs in range(sites // 2 + 1):
+        free, offset = sites - 2 * pairs, len(sectors)
+        sectors += [(pairs, math.comb(sites, pairs) - (math.comb(sites, pairs - 1) if pairs else 0))] * (
+            free + 1
+        )
+        for matrix, own in zip(matrices, kinds):
+            for ((xs, ys, zs),), value in own.items():
+                # A singlet turns 1 + xX + yY + zZ into 1 − x² − y² − z². The sign of y² is in `value`.
+                problem.budget.spend(10 * (xs + 1) * (ys + 1) * (zs + 1))
+                for a, b, c in itertools.product(range(xs // 2 + 1), range(ys // 2 + 1), range(zs // 2 + 1)):
+                    weight = (-1) ** (a + c) * _placements((a, b, c), pairs)
+                    rest = xs - 2 * a, ys - 2 * b, zs - 2 * c
+                    for (row, column), count in _symmetric_sum(problem, rest, free).items() if weight else ():
+                        accumulate(
+                            field, matrix, (offset + row, offset + column), field.scale(value, weight * count)
+                        )
+    return matrices, sectors
