@@ -1,0 +1,95 @@
+"""Exact, certified model reduction of quantum dynamics.
+
+>>> import exactred as er
+>>> er.orbit(er.models.ising(12), "+")
+<Orbit dim=64 ambient_dim=4096 method=closure>
+"""
+
+from . import models, plots
+from ._arithmetic.enclosures import Enclosure
+from ._arithmetic.matrices import ExactMatrix
+from ._arithmetic.numbers import Number
+from ._arithmetic.polynomials import Polynomial
+from ._arithmetic.sparse import SparseMatrix
+from ._base.errors import ExactredError, InputError, LimitError, NearTieWarning
+from ._base.limits import limits
+from ._checker.main import Verdict
+from ._formats.loading import load
+from ._formats.verification import export_checker, verify
+from ._model.model import Model
+from ._model.operators import pauli
+from ._model.pauli import PauliSum
+from ._model.scalars import number
+from ._model.states import State, expectation_state, product_state, stabilizer_state
+from ._questions.algebras import Algebra, algebra
+from ._questions.certificates import Certificate
+from ._questions.commutants import Commutant, commutant
+from ._questions.crosschecks import CrossCheck, assert_agrees, crosscheck
+from ._questions.eigenstates import Eigenstate, Eigenvalue, eigenstate
+from ._questions.lie import LieAlgebra, lie_algebra
+from ._questions.orbits import Orbit, orbit
+from ._questions.pauli_group import PauliTests, pauli_tests
+from ._questions.reducibility import Reducibility, reducibility
+from ._questions.reduction import ReducedModel, reduce
+from ._questions.snapshots.arbitrary import SampleTimes
+from ._questions.snapshots.points import CyclicSum, cyclic_sum
+from ._questions.snapshots.sampling import Sampling, sampling
+from ._questions.snapshots.uniform import UniformStep
+from ._questions.structure import Block, Structure, decompose
+
+__all__ = [
+    "Algebra",
+    "Block",
+    "Certificate",
+    "Commutant",
+    "CrossCheck",
+    "CyclicSum",
+    "Eigenstate",
+    "Eigenvalue",
+    "Enclosure",
+    "ExactMatrix",
+    "ExactredError",
+    "InputError",
+    "LieAlgebra",
+    "LimitError",
+    "Model",
+    "NearTieWarning",
+    "Number",
+    "Orbit",
+    "PauliSum",
+    "PauliTests",
+    "Polynomial",
+    "ReducedModel",
+    "Reducibility",
+    "SampleTimes",
+    "Sampling",
+    "SparseMatrix",
+    "State",
+    "Structure",
+    "UniformStep",
+    "Verdict",
+    "algebra",
+    "assert_agrees",
+    "commutant",
+    "crosscheck",
+    "cyclic_sum",
+    "decompose",
+    "eigenstate",
+    "expectation_state",
+    "export_checker",
+    "lie_algebra",
+    "limits",
+    "load",
+    "models",
+    "number",
+    "orbit",
+    "pauli",
+    "pauli_tests",
+    "plots",
+    "product_state",
+    "reduce",
+    "reducibility",
+    "sampling",
+    "stabilizer_state",
+    "verify",
+]

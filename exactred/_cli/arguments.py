@@ -1,0 +1,136 @@
+"""The command line's grammar."""
+
+import argparse
+import re
+from importlib import metadata
+from typing import Any
+
+from .._model.floats import RULES
+from .._questions import algebras, orbits
+from .._questions.blocks import choice
+from .inputs import GALLERY
+
+# These options take values that may start with a minus sign, such as the state -+-.
+_SIGNED = ("--state", "--at", "--step", "--times", "--forbidden")
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        print(f"exactred {metadata.version('exactred')}")
+        parser.exit()
+
+
+def protect_signs(words: list[str]) -> list[str]:
+    """Pad values that argparse would take for options."""
+    result = []
+    for previous, word in zip(["", *words], words):
+        option, equals, value = word.partition("=")
+        if previous in _SIGNED and word.startswith("-") and not re.match("--[a-z]*[a-km-qs-z]", word):
+            word = " " + word
+        elif option in _SIGNED and equals:
+            word = f"{option}= {value}"
+        result.append(word)
+    return result
+
+
+def _reading(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--floats", choices=RULES, help="the rule that makes floats exact")
+    parser.add_argument(
+        "--order", choices=("left", "right"), help="the end of a label at which site 0 stands"
+    )
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument("--max-memory", metavar="SIZE", help="raise the memory limit, as in 16GiB")
+    parser.add_argument("--max-digits", metavar="N", type=int, help="raise the limit on a numeral's length")
+
+
+def _state(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--state",
+        action="append",
+        default=[],
+        type=str.strip,
+        help="a label over 0 1 + - r l, a sum of kets, 'ground(B=1/20, J=1)', or a file; may be repeated",
+    )
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="exactred",
+        description="Exact, certified model reduction of quantum dynamics.",
+        epilog="Exit status: 0 success; 1 a certificate or a cross-check failed; 2 bad input or a limit.",
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="print the version")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def question(name: str, text: str, methods: tuple[str, ...] = ()) -> argparse.ArgumentParser:
+        sub = commands.add_parser(name, help=text, description=text)
+        gallery = ", ".join(GALLERY)
+        sub.add_argument(
+            "model",
+            nargs="+",
+            metavar="MODEL",
+            help=f"a file, a file for each term, or NAME:SIZE with NAME one of {gallery}",
+        )
+        sub.add_argument("--certificate", metavar="FILE", help="save the proof")
+        if methods:
+            sub.add_argument("--method", choices=methods, default="auto", help="force a method")
+        _reading(sub)
+        return sub
+
+    def point(sub: argparse.ArgumentParser) -> None:
+        sub.add_argument(
+            "--at",
+            action="append",
+            default=[],
+            metavar="NAME=VALUE",
+            help="a parameter's value; may be repeated",
+        )
+
+    reduce = question("reduce", "the orbit of a state, and the reduced model on it", orbits.METHODS)
+    _state(reduce)
+    reduce.add_argument(
+        "--matrices", action="store_true", help="print the exact reduced terms, Gram matrix and state"
+    )
+    algebra = question("algebra", "the dimension of the algebra that the terms generate", algebras.METHODS)
+    for sub in (reduce, algebra):
+        sub.add_argument("--words", action="store_true", help="print the words of a basis")
+    _state(question("decompose", "the blocks of the algebra, and a state's ranks in them", choice.METHODS))
+    question("lie", "the dimension of the real Lie algebra")
+    question("pauli", "the counting and rank tests, and the Pauli symmetries")
+
+    sampling = question("sampling", "the cyclic subspace, and which snapshots span it")
+    _state(sampling)
+    point(sampling)
+    sampling.add_argument("--step", metavar="DT", type=str.strip, help="judge a uniform step, such as pi/2")
+    sampling.add_argument("--snapshots", metavar="N", type=int, help="how many snapshots the step takes")
+    sampling.add_argument("--times", metavar="T,T,...", help="judge these sample times")
+    sampling.add_argument("--forbidden", metavar="FROM,TO", help="list the forbidden steps in an interval")
+    sampling.add_argument("--suggest", action="store_true", help="suggest a well-conditioned step")
+
+    crosscheck = question("crosscheck", "hold a floating result against the exact orbit")
+    _state(crosscheck)
+    point(crosscheck)
+    crosscheck.add_argument("--basis", metavar="FILE", help="an array whose columns are the claimed basis")
+    crosscheck.add_argument("--snapshots", metavar="FILE", help="an array with one snapshot a row")
+    crosscheck.add_argument(
+        "--spectrum", metavar="FILE", help="the reduced Hamiltonian or its eigenvalues, with --at"
+    )
+    crosscheck.add_argument("--dim", type=int, help="the claimed dimension")
+    crosscheck.add_argument("--tolerance", type=float, default=1e-6, help="for the floating comparisons")
+
+    verify = commands.add_parser("verify", help="check a certificate")
+    verify.add_argument("file", metavar="CERTIFICATE")
+    verify.add_argument(
+        "--model", nargs="+", metavar="MODEL", help="the certificate must be about this model"
+    )
+    _state(verify)
+    verify.add_argument(
+        "--max-steps", metavar="N", type=int, help="raise the limit on the length of the check"
+    )
+    _reading(verify)
+    export = commands.add_parser(
+        "export-checker", help="write the checker as one file that needs nothing installed"
+    )
+    export.add_argument("file", metavar="FILE")
+    export.set_defaults(max_memory=None, max_digits=None)
+    return parser

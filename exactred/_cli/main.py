@@ -1,0 +1,173 @@
+"""The `exactred` command."""
+
+import argparse
+import io
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from .._base.errors import ExactredError, InputError
+from .._base.jobs import job
+from .._base.limits import limits
+from .._formats.verification import export_checker, verify
+from .._model.model import Model
+from .._model.state_input import split_arguments
+from .._questions.algebras import algebra
+from .._questions.crosschecks import crosscheck
+from .._questions.lie import lie_algebra
+from .._questions.pauli_group import pauli_tests
+from .._questions.reduction import reduce
+from .._questions.results import Result, json_text, shown, table_text
+from .._questions.snapshots.sampling import sampling
+from .._questions.structure import decompose
+from .arguments import build_parser, protect_signs
+from .inputs import read_floating, read_model, read_point, read_states
+
+# The result to print, more figures to print after it, and the result whose certificate is saved.
+Answer = tuple[Result, dict[str, Any], Any]
+
+
+def _reduce(model: Model, options: argparse.Namespace) -> Answer:
+    reduced = reduce(model, *read_states(options), method=options.method, floats=options.floats)
+    extras: dict[str, Any] = {"words": list(reduced.orbit.words)} if options.words else {}
+    if options.matrices:
+        constant = {} if reduced.constant is None else {"constant": reduced.constant}
+        extras |= {**constant, "terms": reduced.terms, "gram": reduced.gram, "state": reduced.state}
+    return reduced, extras, reduced
+
+
+def _algebra(model: Model, options: argparse.Namespace) -> Answer:
+    found = algebra(model, method=options.method)
+    return found, {"words": list(found.words)} if options.words else {}, found
+
+
+def _decompose(model: Model, options: argparse.Namespace) -> Answer:
+    structure, states = decompose(model, method=options.method), read_states(options)
+    if not states and not model.states:
+        return structure, {}, structure
+    ranks = structure.ranks(*states, floats=options.floats)
+    orbit_dim = sum(block.size * rank for block, rank in zip(structure.blocks, ranks))
+    return structure, {"ranks": ranks, "orbit_dim": orbit_dim}, structure
+
+
+def _sampling(model: Model, options: argparse.Namespace) -> Answer:
+    states = read_states(options)
+    if len(states) > 1 or (options.snapshots is not None and options.step is None):
+        raise InputError("sampling takes one --state, and --snapshots needs --step")
+    found = sampling(model, states[0] if states else None, read_point(options), floats=options.floats)
+    step = None if options.step is None else found.step(options.step, options.snapshots)
+    extras = {} if step is None else step.summary()
+    if step is not None and options.json:
+        extras["step"] = step.summary()
+    if options.times is not None:
+        extras["times"] = found.times(split_arguments(options.times)).summary()
+    if options.forbidden is not None:
+        ends = split_arguments(options.forbidden)
+        if len(ends) != 2:
+            raise InputError("--forbidden needs the two ends of an interval, as in 0,2*pi")
+        extras["forbidden_steps"] = [each.enclosure for each in found.forbidden_steps(ends[0], ends[1])]
+    if options.suggest:
+        suggested = found.suggest_step()
+        extras["suggested_step"] = {
+            "dt": suggested.dt,
+            "spans": suggested.spans,
+            "floating_condition": suggested.condition,
+        }
+    return found, extras, step or found
+
+
+def _crosscheck(model: Model, options: argparse.Namespace) -> Answer:
+    arrays = {name: read_floating(getattr(options, name)) for name in ("basis", "snapshots", "spectrum")}
+    claims = {
+        "at": read_point(options),
+        "dim": options.dim,
+        "tolerance": options.tolerance,
+        "floats": options.floats,
+    }
+    report = crosscheck(model, *read_states(options), **arrays, **claims)
+    return report, {}, report
+
+
+def _plain(question: Callable[[Model], Result]) -> Callable[[Model, argparse.Namespace], Answer]:
+    def answer(model: Model, _: argparse.Namespace) -> Answer:
+        result = question(model)
+        return result, {}, result
+
+    return answer
+
+
+_QUESTIONS = {
+    "reduce": _reduce,
+    "algebra": _algebra,
+    "decompose": _decompose,
+    "sampling": _sampling,
+    "crosscheck": _crosscheck,
+    "lie": _plain(lie_algebra),
+    "pauli": _plain(pauli_tests),
+}
+
+
+def _verify(options: argparse.Namespace) -> int:
+    model = read_model(options) if options.model else None
+    verdict = verify(
+        Path(options.file), model, tuple(read_states(options)) or None, max_steps=options.max_steps
+    )
+    print(json_text({"valid": verdict.valid, **asdict(verdict)}) if options.json else verdict)
+    return verdict.exit_status
+
+
+def _run(options: argparse.Namespace) -> int:
+    if options.command == "export-checker":
+        export_checker(options.file)
+        print(f"wrote {options.file}; run it with: python -I -S {options.file} CERTIFICATE")
+        return 0
+    if options.command == "verify":
+        return _verify(options)
+    model = read_model(options)
+    inputs = [path for path in options.model if os.path.exists(path)]
+    if (
+        options.certificate
+        and os.path.exists(options.certificate)
+        and any(os.path.samefile(options.certificate, each) for each in inputs)
+    ):
+        raise InputError("--certificate names the model's own file. Choose another path.")
+    with job(sys.stderr.isatty(), None):
+        result, extras, proved = _QUESTIONS[options.command](model, options)
+    if options.json:
+        print(json_text(result.summary() | extras), flush=True)
+    else:
+        print(
+            table_text(result._rows() | {key: shown(value, limit=None) for key, value in extras.items()}),
+            flush=True,
+        )
+    if options.certificate:
+        with job(sys.stderr.isatty(), None):
+            proved.certificate().save(options.certificate)
+    return 0 if getattr(result, "agrees", True) else 1
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    options = build_parser().parse_args(protect_signs(list(sys.argv[1:] if words is None else words)))
+    try:
+        with warnings.catch_warnings(), limits(memory=options.max_memory, digits=options.max_digits):
+            warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
+            return _run(options)
+    except (ExactredError, MemoryError) as error:
+        print(f"error: {str(error) or 'the machine ran out of memory'}", file=sys.stderr)
+        return 2
+
+
+def run() -> None:
+    # FLINT does not return to Python during a long call, so only the default handler stops it promptly.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    if hasattr(signal, "SIGPIPE"):
+        signal.signal(signal.SIGPIPE, signal.SIG_DFL)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    sys.exit(main())

@@ -1,0 +1,170 @@
+"""Nested data: JSON, TOML, and the Python lists that Qiskit prints. Numerals stay text until read exactly."""
+
+import json
+import re
+import tomllib
+from typing import Any
+
+from .._arithmetic.numbers import IMAGINARY, Number
+from .._base.errors import InputError, LimitError, choices, located
+from .._base.limits import MAX_NESTING
+from .._base.text import shorten
+from .._model.adapters import Products
+from .._model.parser import parse_number
+from .._model.tokens import plain
+from .reading import Context
+from .tables import labelled_terms
+
+_STRING = r'"(?:[^"\\\n]|\\.)*+"'
+_EXTRAS = re.compile(rf"({_STRING})|//[^\n]*|#[^\n]*|/\*.*?(?:\*/|\Z)|,(?=\s*[\]}}])", re.DOTALL)
+_NUMPY_SCALAR = r"(?:np|numpy)\.(?:float|complex|int)[0-9]*"
+_PAIR = re.compile(rf"""\s*\(\s*['"](\w+)['"]\s*,\s*(?:{_NUMPY_SCALAR})?((?:[^()]|\([^()]*\))*+)\)\s*,?""")
+_OLD_QISKIT = re.compile(r"SparsePauliOp\(\s*\[([^\]]*)\],\s*coeffs=\[([^\]]*)\]\s*\)")
+
+
+class Table(dict[str, Any]):
+    """A JSON object that remembers every pair, since a repeated key may be a repeated term."""
+
+    def __init__(self, pairs: list[tuple[str, Any]]) -> None:
+        super().__init__(pairs)
+        self.pairs = pairs
+
+
+class Numeral(str):
+    """A number as it was typed, as opposed to a quoted string."""
+
+
+def _require_shallow(text: str) -> None:
+    depth = 0
+    for bracket in re.findall(r"[\[\]{}]", re.sub(_STRING, "", text)):
+        depth += 1 if bracket in "[{" else -1
+        if depth > MAX_NESTING:
+            raise LimitError(f"the file is nested more than {MAX_NESTING} deep, a fixed limit")
+
+
+def parse_json(text: str) -> Any:
+    """JSON, allowing comments, trailing commas, and the quotes of Python and of word processors."""
+    text = plain(text)
+    if '"' not in text:
+        text = text.replace("'", '"')
+    text = _EXTRAS.sub(lambda match: match[1] or re.sub(r"[^\n]", " ", match[0]), text)
+    _require_shallow(text)
+    try:
+        return json.loads(
+            text, parse_float=Numeral, parse_int=Numeral, parse_constant=Numeral, object_pairs_hook=Table
+        )
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"line {error.lineno}, column {error.colno}: this is not valid JSON: {error.msg}"
+        ) from None
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    _require_shallow(text)
+    if re.search(rf"^[ \t\[]*+(?:[\w\"' -]*+\.){{{MAX_NESTING}}}", text, re.MULTILINE):
+        raise LimitError(f"a key is nested more than {MAX_NESTING} deep, a fixed limit")
+    failure = None
+    for spelling in dict.fromkeys([text, plain(text)]):
+        try:
+            return tomllib.loads(spelling, parse_float=lambda numeral: Numeral(numeral.replace("_", "")))
+        except (ValueError, RecursionError) as error:
+            failure = error
+    raise InputError(
+        f"this is not a valid model file: {failure}. Put text, fractions and very long numbers in quotes."
+    )
+
+
+def require_keys(table: dict[str, Any], known: tuple[str, ...], what: str) -> dict[str, Any]:
+    """The table with its keys in lower case, all of which must be known and distinct."""
+    result: dict[str, Any] = {}
+    for key, value in getattr(table, "pairs", table.items()):
+        name = key.strip().lower()
+        if name not in known:
+            raise InputError(f"{what} has the unknown key {shorten(key)!r}. {choices(name, known)}")
+        if name in result:
+            raise InputError(f"{what} has the key {name!r} twice. Keep one.")
+        result[name] = value
+    return result
+
+
+def coefficient(value: Any) -> Number:
+    """A number, [re, im], or {"real": ..., "imag": ...}."""
+    if isinstance(value, dict):
+        parts = require_keys(value, ("real", "imag"), "a coefficient")
+        value = [parts.get("real", 0), parts.get("imag", 0)] if parts else None
+    listed = value if isinstance(value, list) and len(value) == 2 else [value]
+    if not all(isinstance(part, str | int) and not isinstance(part, bool) for part in listed):
+        raise InputError(f"{shorten(repr(value))} is not a number, or a pair [re, im]")
+    real, *imaginary = (parse_number(str(part)) for part in listed)
+    return real + imaginary[0] * IMAGINARY if imaginary else real
+
+
+def pauli_terms(pairs: Any, context: Context, native: str | None = None) -> Products:
+    triples = []
+    for index, pair in enumerate(pairs, start=1):
+        if not (isinstance(pair, list | tuple) and len(pair) == 2 and isinstance(pair[0], str)):
+            raise InputError(f"term {index} is not a label with a coefficient")
+        where = f"term {index} ({shorten(pair[0], 30)})"
+        with located(where):
+            triples.append((where, pair[0], coefficient(pair[1])))
+    if not triples:
+        raise InputError("there are no terms")
+    return labelled_terms(triples, context, native)
+
+
+def read_qiskit_list(text: str, context: Context) -> Products | None:
+    """[("XIZ", 1), ...], or the repr of a SparsePauliOp."""
+    if printed := _OLD_QISKIT.fullmatch(text.strip()):
+        labels, values = ([each.strip(" \n'\"") for each in part.split(",")] for part in printed.groups())
+        if len(labels) != len(values):
+            raise InputError("the labels and the coefficients differ in number")
+        return pauli_terms(zip(labels, values), context, "right")
+    opening = re.match(r"""\s*(?:\w+\s*=\s*)?(SparsePauliOp(?:\.from_list)?\(\s*)?\[(?=\s*\(\s*['"])""", text)
+    if opening is None:
+        return None
+    position, pairs = opening.end(), []
+    while match := _PAIR.match(text, position):
+        pairs.append((match[1], match[2].strip().rstrip(",")))
+        position = match.end()
+    if "".join(text[position:].split()) != ("])" if opening[1] else "]"):
+        line = text.count("\n", 0, len(text) - len(text[position:].lstrip())) + 1
+        raise InputError(f'line {line}: expected a pair such as ("XIZ", 0.5), or the end of the list')
+    return pauli_terms(pairs, context, "right")
+
+
+def _is_labelled(value: Any) -> bool:
+    return (
+        isinstance(value, list)
+        and len(value) == 2
+        and bool(re.fullmatch("[IXYZixyz]{2,}|[IXYZ]", str(value[0])))
+    )
+
+
+def nested_operator(value: Any, context: Context) -> Any:
+    """Pauli text, a table of labels, a list of Qiskit terms, or rows, in a form that Model reads."""
+    if isinstance(value, dict) and [key.lower() for key in value] == ["paulis"]:
+        (value,) = value.values()
+        if not (isinstance(value, list) and all(isinstance(each, dict) for each in value)):
+            raise InputError('"paulis" must be a list of objects with "label" and "coeff"')
+        records = (require_keys(each, ("label", "coeff"), "a term") for each in value)
+        return pauli_terms([(each.get("label"), each.get("coeff")) for each in records], context, "right")
+    if isinstance(value, dict):
+        return pauli_terms(getattr(value, "pairs", value.items()), context)
+    if isinstance(value, list) and value and _is_labelled(value[0]):
+        if context.order is None:
+            context.notes.append(
+                "a list of pairs is read as Qiskit's, with site 0 rightmost."
+                ' For the other order use order="left".'
+            )
+        return pauli_terms(value, context, "right")
+    if isinstance(value, list):
+        rows = []
+        for index, row in enumerate(value):
+            with located(f"row {index}"):
+                rows.append(
+                    [coefficient(entry) for entry in row] if isinstance(row, list) else coefficient(row)
+                )
+        return rows
+    if isinstance(value, bool) or not isinstance(value, str | int):
+        raise InputError(f"{shorten(repr(value))} is not an operator. Give Pauli text in quotes, or rows.")
+    return str(value)

@@ -1,0 +1,82 @@
+"""The one place where files are read and decoded."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from .._base.errors import InputError, LimitError
+from .._base.files import PathLike
+from .._model.operators import OperatorReader
+from .._model.tokens import plain
+
+MAX_FILE_BYTES = 2**28
+UNDECODED = "\ufffd"
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_COMMENT = re.compile(r"#.*|^\s*(?://|%).*")
+
+
+@dataclass
+class Context:
+    """The options of one load, and the notes for the user about what was assumed or left out."""
+
+    reader: OperatorReader
+    order: str | None = None
+    notes: list[str] = field(default_factory=list)
+
+    def labels_reversed(self, native: str | None = None) -> bool:
+        """Whether site 0 is the rightmost letter. `native` is the format's own order, if it has one."""
+        if self.order is None and native is None:
+            self.notes.append(
+                "the file does not record its site order, so site 0 is the leftmost letter of a label."
+                ' For the other order use order="right" or --order right.'
+            )
+        return (self.order or native) == "right"
+
+
+def read_bytes(path: PathLike, *, truncate: bool = False) -> bytes:
+    """With `truncate`, a file past the limit is returned with one byte too many instead of refused."""
+    try:
+        with open(path, "rb") as file:
+            if not truncate and file.seekable() and file.seek(0, 2) > MAX_FILE_BYTES:
+                content = None
+            else:
+                if file.seekable():
+                    file.seek(0)
+                content = file.read(MAX_FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read {path}: {getattr(error, 'strerror', None) or error}") from None
+    if content is None or (len(content) > MAX_FILE_BYTES and not truncate):
+        raise LimitError(f"{path} is larger than the limit of {MAX_FILE_BYTES >> 20} MiB for a file")
+    return content
+
+
+def decode(content: bytes) -> str:
+    """Text with plain newlines. A byte that is not UTF-8 becomes U+FFFD, which only comments may hold."""
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8")
+    head = content[:200]
+    if encoding == "utf-8" and head.count(0) * 3 > len(head):
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    text = content.decode(encoding, errors="replace").lstrip("\ufeff").rstrip("\x1a")
+    if "\x00" in text:
+        raise InputError(
+            "this is a binary file of no known format. Save the Hamiltonian as text, .npy or .npz."
+        )
+    return re.sub(r"\r+\n?", "\n", text)
+
+
+def without_comments(text: str) -> list[str]:
+    return [_COMMENT.sub("", line) for line in text.split("\n")]
+
+
+def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
+    """The lines that hold more than a comment, with typographic signs made plain and tabs kept."""
+    for number, line in enumerate(without_comments(text), start=1):
+        if line.strip():
+            yield number, "\t".join(map(plain, line.split("\t")))

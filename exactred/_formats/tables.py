@@ -1,0 +1,231 @@
+"""Text with one term a line, or one matrix row a line: CSV in its many dialects, and Stim strings."""
+
+import csv
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from .._arithmetic.numbers import IMAGINARY, ONE, Number
+from .._base.errors import InputError, located
+from .._base.text import shorten
+from .._model.adapters import Products
+from .._model.parser import parse_number
+from .._model.tokens import FACTOR
+from .reading import Context, numbered_lines
+
+_DENSE = re.compile(r"[IXYZ_]+(?: *⊗ *[IXYZ]| [IXYZ](?![0-9_(]))*", re.IGNORECASE)
+_NUMBER = re.compile(
+    r"[-+( ]*(?:[0-9]|[.,][0-9]|√|sqrt\(|nan$|inf$)(?:[-+*/().,0-9eEij √]|sqrt)*|[-+]?(?:nan|inf)",
+    re.IGNORECASE,
+)
+_STIM = re.compile(r"([-+]?)(i?)([IXYZ_]+|[IXYZ][0-9]+(?:\*[IXYZ][0-9]+)*)")
+_IMAGINARY = re.compile(r"\b(im|imag|imaginary)\b|_im(ag)?\b")
+_ROW_NUMBERS = ("", "index", "id", "row", "no", "no.", "n", "unnamed: 0")
+
+
+@dataclass
+class Row:
+    number: int
+    text: str
+    cells: list[str]
+
+    @property
+    def where(self) -> str:
+        return f"line {self.number}"
+
+    @property
+    def labels(self) -> list[int]:
+        return [k for k, cell in enumerate(self.cells) if _is_label(cell)]
+
+    @property
+    def numbers(self) -> list[int]:
+        return [k for k, cell in enumerate(self.cells) if _NUMBER.fullmatch(cell)]
+
+
+def _is_label(cell: str) -> bool:
+    return bool(_DENSE.fullmatch(cell) or (FACTOR.search(cell) and not FACTOR.sub("", cell).strip(" *@⊗")))
+
+
+def _split_on_spaces(line: str) -> list[str]:
+    cells: list[str] = []
+    for word in re.sub(r"(?<![^ ])([-+]) +(?=[0-9.(])", r"\1", line.replace(":", " ")).split():
+        if cells and _is_label(word) and _is_label(f"{cells[-1]} {word}"):
+            cells[-1] += " " + word
+        else:
+            cells.append(word.strip("'\""))
+    return cells
+
+
+def _rows(text: str) -> tuple[list[Row], str]:
+    lines = list(numbered_lines(text))
+    declared = re.fullmatch(r'"?sep=(.)"?\s*', lines[0][1], re.IGNORECASE) if lines else None
+    lines = lines[1:] if declared else lines
+    sample = [line.strip(" ") for _, line in lines[-50:] if line.strip(' ,;\t"')]
+    delimiter = (
+        declared[1]
+        if declared
+        else next(
+            (mark for mark in ";\t|," if 2 * sum(mark in line.rstrip("\t") for line in sample) > len(sample)),
+            " ",
+        )
+    )
+    if delimiter == "," and any(
+        re.match(r"[A-Za-z]+ +[-+]?[0-9]+,[0-9]+$|[-+]?[0-9]+,[0-9]+ +[A-Za-z]+$", line) for line in sample
+    ):
+        delimiter = " "
+    rows = []
+    for number, line in lines:
+        try:
+            cells = (
+                _split_on_spaces(line)
+                if delimiter == " "
+                else next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+            )
+        except csv.Error as error:
+            raise InputError(f"line {number}: {error}") from None
+        cells = [cell.strip().strip("'").strip() for cell in cells]
+        if any(cells):
+            rows.append(Row(number, line.strip(), cells))
+    return rows, delimiter
+
+
+class _Numbers:
+    """Reads cells with one decimal sign for the whole file."""
+
+    def __init__(self, rows: list[Row], delimiter: str) -> None:
+        cells = [(row, row.cells[k]) for row in rows for k in row.numbers]
+        with_commas = [(row, cell) for row, cell in cells if "," in cell]
+        grouped = all(re.fullmatch(r"[-+]?[1-9][0-9]{0,2}(,[0-9]{3})+", cell) for _, cell in with_commas)
+        if with_commas and (any("." in cell for _, cell in cells) or (grouped and delimiter != ";")):
+            row, cell = with_commas[0]
+            raise InputError(
+                f"{row.where}: the comma in {shorten(cell)!r} may mark decimals or thousands."
+                " Use one decimal sign throughout, and no thousands separators."
+            )
+
+    def __call__(self, row: Row, column: int) -> Number:
+        with located(f"{row.where}, cell {column + 1}"):
+            return parse_number(row.cells[column].replace(",", "."))
+
+
+def _is_heading(row: Row) -> bool:
+    """A title or header has no number in it, or is a phrase; a mistyped term is neither."""
+    words = [word for word in re.findall(r"[^\W\d_]{2,}", row.text) if not _DENSE.fullmatch(word)]
+    return (not row.numbers and not (row.labels and not words)) or (len(words) >= 2 and not row.labels)
+
+
+def _columns(first: Row, header: list[str], context: Context) -> tuple[int, list[int]]:
+    """The column of the labels, and those of the real and imaginary parts."""
+    numbers, names = first.numbers, dict(enumerate(name.lower() for name in header))
+    if (
+        len(numbers) > 1
+        and numbers[0] == 0
+        and first.labels == [1]
+        and (names.get(0) in _ROW_NUMBERS or len(numbers) > 2)
+    ):
+        context.notes.append("the first column is taken to be row numbers, and is not used.")
+        numbers = numbers[1:]
+    if len(first.labels) != 1 or len(numbers) not in (1, 2):
+        raise InputError(
+            f"{first.where}: expected a Pauli label and a coefficient, and found {shorten(first.text)!r}"
+        )
+    if len(numbers) == 2 and _IMAGINARY.search(names.get(numbers[0], "")):
+        numbers.reverse()
+    if len(numbers) == 2 and header and not _IMAGINARY.search(names.get(numbers[1], "")):
+        raise InputError(
+            f"{first.where}: there are two numbers, and no column is headed 'imag'."
+            " Keep one coefficient, with a decimal point, or head the columns 'real' and 'imag'."
+        )
+    return first.labels[0], numbers
+
+
+def labelled_terms(
+    pairs: list[tuple[str, str, Any]], context: Context, native: str | None = None
+) -> Products:
+    """Terms from triples (where, label, coefficient). A label is like XIZ, or like X0 Z2."""
+    terms: list[tuple[list[tuple[int, str]], Any]] = []
+    width, flipped = 0, False
+    for where, label, value in pairs:
+        if not _is_label(label.strip()):
+            raise InputError(f"{where}: {shorten(label)!r} is not a Pauli label such as XIZ")
+        if factors := FACTOR.findall(label):
+            sites = ["".join(rest) for _, *rest in factors]
+            if not all(site.isdigit() and len(site) < 10 for site in sites):
+                raise InputError(f"{where}: the sites in {shorten(label)!r} must be small whole numbers")
+            terms.append(
+                ([(int(site), letter[0].upper()) for site, (letter, *_) in zip(sites, factors)], value)
+            )
+            continue
+        letters = re.sub("[ ⊗]", "", label).upper().replace("_", "I")
+        if letters != "I":
+            flipped = flipped if width else context.labels_reversed(native)
+            if len(letters) != (width := width or len(letters)):
+                raise InputError(
+                    f"{where}: {shorten(label)!r} has {len(letters)} letters, and earlier labels have {width}"
+                )
+        terms.append(
+            ([pair for pair in enumerate(letters[::-1] if flipped else letters) if pair[1] != "I"], value)
+        )
+    return Products(terms, range(width))
+
+
+def read_stim(text: str, context: Context) -> Products | None:
+    """One Stim string a line, which are added."""
+    terms: list[Any] = []
+    width = 0
+    for number, line in numbered_lines(text):
+        match = _STIM.fullmatch(re.sub(r'^stim\.PauliString\("(.*)"\)$', r"\1", line.strip()))
+        if match is None:
+            return None
+        value = (-ONE if match[1] == "-" else ONE) * (IMAGINARY if match[2] else ONE)
+        one = labelled_terms([(f"line {number}", match[3], value)], context, "left")
+        terms += one.terms
+        width = max(width, len(one.wires))
+    return Products(terms, range(width)) if terms else None
+
+
+def read_table(text: str, context: Context) -> Products | list[list[Number]] | None:
+    """A table of Pauli terms, or the rows of a matrix. None if the text is neither."""
+    rows, delimiter = _rows(text)
+    start = next((k for k, row in enumerate(rows) if not _is_heading(row)), len(rows))
+    headings, body = rows[:start], rows[start:]
+    complete = [
+        row
+        for row in body
+        if row.numbers and len(row.labels) <= 1 and len(row.labels + row.numbers) == sum(map(bool, row.cells))
+    ]
+    if not complete or (
+        delimiter == " "
+        and (2 * len(complete) <= len(body) or any(re.match(r"\+ |- |.*[-+*]$", row.text) for row in body))
+    ):
+        return None
+    context.notes += [f"{row.where} is taken to be a heading: {shorten(row.text)!r}" for row in headings]
+    read = _Numbers(body, delimiter)
+    if not any(row.labels for row in body):
+        for row in body:
+            if len(row.numbers) != sum(map(bool, row.cells)) or row.numbers != body[0].numbers:
+                raise InputError(
+                    f"{row.where}: expected {len(body[0].numbers)} numbers, and found {shorten(row.text)!r}"
+                )
+        return [[read(row, column) for column in row.numbers] for row in body]
+    header = (
+        headings[-1].cells if headings and sum(map(bool, headings[-1].cells)) > 1 and delimiter != " " else []
+    )
+    label, numbers = _columns(complete[0], header, context)
+    pairs = []
+    for row in body:
+        if [k for k in row.numbers if k or k in numbers] != sorted(numbers) or sum(
+            map(bool, row.cells)
+        ) != sum(map(bool, complete[0].cells)):
+            raise InputError(
+                f"{row.where}: expected a Pauli label and a coefficient, and found {shorten(row.text)!r}"
+            )
+        real, *imaginary = (read(row, column) for column in numbers)
+        pairs.append(
+            (
+                row.where,
+                row.cells[label] if label < len(row.cells) else "",
+                real + imaginary[0] * IMAGINARY if imaginary else real,
+            )
+        )
+    return labelled_terms(pairs, context)

@@ -1,0 +1,191 @@
+"""The algebra that a model's operators generate, and its Burnside basis (section 3.2, appendix B)."""
+
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor
+from functools import cached_property, reduce
+from operator import matmul
+from typing import Any
+
+from .._arithmetic.fields import join
+from .._arithmetic.matrices import ExactMatrix, require_dense
+from .._arithmetic.primes import splits_often
+from .._arithmetic.sparse import SparseMatrix
+from .._base.errors import InputError, require_choice
+from .._base.jobs import Progress, job
+from .._closure.closure import Closure, close, close_directly
+from .._closure.frames import BasisFrame
+from .._model.floats import FloatRecord
+from .._model.model import Model, require_model
+from .._model.operators import Operator, as_matrix, fitted
+from .._model.pauli import PauliSum
+from .._model.strings import IDENTITY
+from .blocks import choice
+from .blocks.route import Route
+from .certificates import Certificate, certify
+from .pauli_group import PauliGroup, pure_group
+from .results import Result, Word, by_length, latex_count, spell
+from .structure import route_certificate
+from .witnesses import closure_witness
+
+METHODS = (*choice.METHODS, "closure", "direct")
+
+_ALWAYS_ENUMERATED = 12
+_ENUMERATED_IF_GRADED = 64
+
+
+def flattened(operator: Operator) -> ExactMatrix:
+    """The matrix as one column, its own columns one after another."""
+    return as_matrix(operator).to_dense().T.reshape(-1, 1)
+
+
+def unflattened(columns: ExactMatrix, size: int) -> list[ExactMatrix]:
+    return [columns.columns([index]).reshape(size, size).T for index in range(columns.shape[1])]
+
+
+def _enumerate(model: Model, direct: bool) -> Closure:
+    """The orbit of the identity under multiplication from the left."""
+    require_dense(model.dim, model.dim, "enumerating the algebra", 200)
+    matrices = [as_matrix(operator) for operator in model.generators.values()]
+    maps, identity = [matrix.repeated(model.dim) for matrix in matrices], SparseMatrix.identity(model.dim)
+    if direct:
+        return close_directly(maps, flattened(identity))
+    # The algebra is closed under multiplication from the right too, so diagonal factors there grade it.
+    hints = [matrix.kron(identity) for matrix in matrices if matrix.is_diagonal and not matrix.is_scalar]
+    return close(maps, flattened(identity), hints)
+
+
+def _choose_method(model: Model) -> str:
+    if model.pure_strings is not None:
+        return "pauli"
+    if model.dim <= _ALWAYS_ENUMERATED:
+        return "closure"
+    if model.dim <= _ENUMERATED_IF_GRADED:
+        matrices = [as_matrix(operator) for operator in model.generators.values()]
+        graded = any(matrix.is_diagonal and not matrix.is_scalar for matrix in matrices)
+        if graded or not splits_often(join(*(matrix.field for matrix in matrices))):
+            return "closure"
+    return "auto"
+
+
+class Algebra(Result):
+    """The algebra with identity that H0 and the terms generate. `operator in algebra` is an exact test."""
+
+    _brief = ("dim", "ambient_dim", "method")
+
+    def __init__(self, model: Model, method: str) -> None:
+        self._model, self._method = model, method
+        self._group: PauliGroup | None = None
+        self._route: Route | None = None
+        if method == "pauli" and model.pure_strings is not None:
+            self._group = pure_group(model)
+            self._dim = self._group.order
+        elif method in ("closure", "direct"):
+            self._dim = self._closure.dim
+        else:
+            self._route = choice.find_route(model, method)
+            self._dim, self._method = self._route.algebra_dim, self._route.method
+
+    @cached_property
+    def _closure(self) -> Closure:
+        if self._route is not None:
+            require_dense(self.dim, self.dim, "enumerating the algebra")
+        return _enumerate(self._model, self._method == "direct")
+
+    @property
+    def dim(self) -> int:
+        return self._dim
+
+    @property
+    def ambient_dim(self) -> int:
+        """d², the dimension of the space of all matrices."""
+        return self._model.dim**2
+
+    @property
+    def is_irreducible(self) -> bool:
+        """Whether no subspace but 0 and the whole is invariant (Burnside's theorem)."""
+        return self.dim == self.ambient_dim
+
+    @property
+    def method(self) -> str:
+        return self._method
+
+    @property
+    def floats(self) -> FloatRecord:
+        return self._model.floats
+
+    @property
+    def words(self) -> Sequence[Word]:
+        """The Burnside basis, layer by layer; for a pure Pauli model, a lazy Gray-code walk."""
+        return (
+            self._group.words() if self._group else spell(self._closure.steps, list(self._model.generators))
+        )
+
+    @property
+    def layers(self) -> list[list[Word]]:
+        """A Burnside basis grouped by length (Algorithms 1 and 2)."""
+        return self._group.layers() if self._group else by_length(self.words)
+
+    def operator(self, word: Sequence[str]) -> Operator:
+        """The product that a word spells."""
+        generators = self._model.generators
+        for name in word:
+            require_choice("generator", name, generators)
+        factors = [fitted(PauliSum.of(IDENTITY, 0), self._model.dim), *(generators[name] for name in word)]
+        product: Operator = reduce(matmul, factors if self._model.is_pauli else map(as_matrix, factors))
+        return product
+
+    def walk(self) -> Iterator[PauliSum]:
+        """For a pure Pauli model: the strings of `words`, without phases, one at a time (Algorithm 3)."""
+        if self._group is None:
+            raise InputError("walk() needs a pure Pauli model and the pauli method. Use words or basis().")
+        return self._group.walk()
+
+    def basis(self) -> list[ExactMatrix] | list[PauliSum]:
+        """An exact basis: matrices in echelon form, or Pauli strings for a pure Pauli model."""
+        if self._group:
+            return self._group.basis()
+        require_dense(self.ambient_dim, self.dim, "the algebra's basis")
+        return unflattened(self._closure.basis().to_dense(), self._model.dim)
+
+    def __contains__(self, value: Any) -> bool:
+        operator = self._model.operator(value)
+        if self._group:
+            return self._group.spans(operator)
+        verdict = self._route.contains(operator) if self._route else None
+        return self._closure.contains(flattened(operator)) if verdict is None else verdict
+
+    def certificate(self) -> Certificate:
+        model, claim = self._model, {"dim": self.dim}
+        if self._route:
+            return route_certificate("algebra", self._route, claim)
+        if self._group:
+            return certify("algebra", model, claim, {"method": "pauli"}, model.floats, needs_phases=False)
+        return certify(
+            "algebra", model, claim, closure_witness(BasisFrame(model.dim**2), self._closure), model.floats
+        )
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            name: getattr(self, name) for name in ("dim", "ambient_dim", "is_irreducible", "method", "floats")
+        }
+
+    def _formula(self) -> str:
+        relation = "=" if self.is_irreducible else "<"
+        return (
+            rf"\dim \mathcal{{A}} = {latex_count(self.dim)} {relation} {latex_count(self.ambient_dim)} = d^2"
+        )
+
+
+def algebra(
+    model: Model, *, method: str = "auto", progress: Progress = None, executor: Executor | None = None
+) -> Algebra:
+    """The algebra that the model's operators generate.
+
+    >>> found = er.algebra(er.models.ising(2))
+    >>> found.dim, found.words
+    (6, [(), ('B',), ('J',), ('B', 'B'), ('B', 'J'), ('J', 'B')])
+    """
+    require_choice("method", method, METHODS)
+    require_model(model)
+    with job(progress, executor):
+        return Algebra(model, _choose_method(model) if method == "auto" else method)

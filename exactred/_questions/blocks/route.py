@@ -1,0 +1,129 @@
+"""What every route gives: the blocks, and a central element whose eigenvalues tell them apart."""
+
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from ..._arithmetic import modular
+from ..._arithmetic.fields import Field, join
+from ..._arithmetic.matrices import ExactMatrix
+from ..._arithmetic.polynomials import Polynomial
+from ..._arithmetic.primes import places
+from ..._arithmetic.roots import Root
+from ..._arithmetic.sparse import SparseMatrix
+from ..._closure.closure import close
+from ..._model.model import Model
+from ..._model.operators import Operator
+from ..problem import Problem
+from .modules import Module
+
+Shape = tuple[int, int]  # a block's size and multiplicity
+
+
+@dataclass(frozen=True)
+class Family:
+    """Blocks that are conjugate over the model's field: the separator has a root of `factor` on each."""
+
+    shape: Shape
+    factor: Polynomial
+
+
+def shape_order(shape: Shape) -> Shape:
+    return -shape[0], shape[1]
+
+
+def tally(shapes: Iterable[tuple[Shape, int]]) -> list[tuple[Shape, int]]:
+    """How many blocks there are of each shape, largest first."""
+    counts: Counter[Shape] = Counter()
+    for shape, count in shapes:
+        counts[shape] += count
+    return sorted(counts.items(), key=lambda item: shape_order(item[0]))
+
+
+def multiplicities(matrix: ExactMatrix, factors: Sequence[Polynomial], field: Field) -> list[int]:
+    """The power of each factor in a characteristic polynomial that is known to be a product of them."""
+    denominators = matrix.values.denominator
+    for place in places(join(field, matrix.field), denominators):
+        images = [factor.at(place) for factor in factors]
+        product = modular.polynomial([1], place.prime)
+        for image in images:
+            product *= image
+        # The powers can be read modulo any prime at which the roots stay distinct.
+        if (
+            product.degree() != sum(factor.degree for factor in factors)
+            or product.gcd(product.derivative()).degree()
+        ):
+            continue
+        pieces = modular.characteristic_polynomial(matrix.values.at(place), place.prime).factor_squarefree()[
+            1
+        ]
+        return [next((power for piece, power in pieces if piece.gcd(image).degree()), 0) for image in images]
+    raise AssertionError
+
+
+class Route(ABC):
+    model: Model
+    method: str
+    counts: list[tuple[Shape, int]]
+
+    @property
+    @abstractmethod
+    def module(self) -> Module: ...
+
+    @abstractmethod
+    def _separate(self) -> tuple[SparseMatrix, list[Family]]: ...
+
+    @abstractmethod
+    def witness(self) -> dict[str, Any]: ...
+
+    def contains(self, operator: Operator) -> bool | None:
+        """Whether the operator is in the algebra, if this route can tell."""
+        return None
+
+    @property
+    def algebra_dim(self) -> int:
+        return sum(count * size**2 for (size, _), count in self.counts)
+
+    @property
+    def commutant_dim(self) -> int:
+        return sum(count * multiplicity**2 for (_, multiplicity), count in self.counts)
+
+    @cached_property
+    def separation(self) -> tuple[SparseMatrix, list[Family]]:
+        """The separator on the module, and the families in the order of the blocks."""
+        separator, families = self._separate()
+        return separator, sorted(families, key=lambda family: shape_order(family.shape))
+
+    @cached_property
+    def labels(self) -> list[tuple[Family, Root]]:
+        """For each block, its family and the separator's eigenvalue on it."""
+        return [(family, root) for family in self.separation[1] for root in family.factor.roots()]
+
+    def _separator_on_orbit(self, problem: Problem) -> ExactMatrix:
+        (separator, *maps), starts = self.module.carrying(
+            [self.separation[0], *self.module.maps], problem.states
+        )
+        return close(maps, starts).restrict(separator)
+
+    def _families(self) -> tuple[list[Family], Field]:
+        return self.separation[1], self.module.field
+
+    def ranks(self, problem: Problem) -> list[int]:
+        """The orbit holds rank(M_k) copies of block k, whose eigenvalue so occurs q_k·rank(M_k) times."""
+        restricted = self._separator_on_orbit(problem)
+        families, base = self._families()
+        field = join(base, restricted.field)
+        pieces = [[each.factor] if field == base else each.factor.factors(field) for each in families]
+        powers = iter(multiplicities(restricted, [factor for own in pieces for factor in own], field))
+        ranks = []
+        for family, own in zip(families, pieces):
+            found = [next(powers) // family.shape[0] for _ in own]
+            if len(set(found)) == 1:
+                ranks += found[:1] * family.factor.degree
+            else:
+                by_root = {root: rank for factor, rank in zip(own, found) for root in factor.roots()}
+                ranks += [by_root[root] for root in family.factor.roots()]
+        return ranks

@@ -1,0 +1,152 @@
+"""The blocks as subspaces of the full space: exact bases, irreducible copies, and a floating unitary."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from ..._arithmetic.fields import join
+from ..._arithmetic.integers import Array
+from ..._arithmetic.matrices import ExactMatrix, hstack, require_dense
+from ..._arithmetic.numbers import IMAGINARY, ONE, from_root
+from ..._arithmetic.orthonormal import orthonormal_columns
+from ..._arithmetic.polynomials import Polynomial
+from ..._arithmetic.sparse import SparseMatrix, matrix_sum
+from ..._base.errors import LimitError
+from ..._closure.closure import Closure, close
+from ..._closure.krylov import evaluate, krylov_vectors, minimal_polynomial, small_integers
+from ..._model.operators import as_matrix
+from .route import Family, Route
+
+_UNITARY_ATTEMPTS = 6
+_UNITARY_RESIDUAL = 1e-9
+
+
+class BlockSpaces:
+    def __init__(self, route: Route) -> None:
+        require_dense(route.model.dim, route.model.dim, "the blocks' subspaces", 100)
+        self._route, self._size = route, route.model.dim
+        self.maps = [as_matrix(operator) for operator in route.model.generators.values()]
+        self._separator = route.module.on_full_space(route.separation[0])
+        self._powers: dict[int, ExactMatrix] = {}
+        self._closures: dict[Family, Closure] = {}
+
+    @cached_property
+    def _minimal(self) -> Polynomial:
+        return math.prod((family.factor for family in self._route.separation[1]), start=Polynomial([ONE]))
+
+    def _inside(self, factor: Polynomial, seed: int) -> ExactMatrix:
+        """A random vector in the blocks on which the separator is a root of the factor."""
+        if seed not in self._powers:
+            start = small_integers(seed, self._size, 1)
+            self._powers[seed] = hstack(krylov_vectors(self._separator, start, self._minimal.degree))
+        cofactor = self._minimal // factor
+        return self._powers[seed].columns(slice(cofactor.degree + 1)) @ cofactor.column()
+
+    def closure(self, family: Family) -> Closure:
+        """The sum of all copies of the family's blocks."""
+        size, multiplicity = family.shape
+        count = -(-multiplicity // size)
+        while family not in self._closures:
+            starts = hstack([self._inside(family.factor, seed) for seed in range(count)])
+            found = None if starts.is_zero else close(self.maps, starts)
+            if found is not None and found.dim == size * multiplicity * family.factor.degree:
+                self._closures[family] = found
+            count += 1
+        return self._closures[family]
+
+    def _elements(self) -> Iterator[tuple[SparseMatrix, int]]:
+        """Members of the algebra, simplest first, each with the largest degree of eigenvalue worth trying."""
+        for degree in (1, 2):
+            yield from ((matrix, degree) for matrix in self.maps)
+
+        def form(seed: int) -> SparseMatrix:
+            weights = small_integers(seed, len(self.maps), 1, 3).values.parts.ravel().tolist()
+            return matrix_sum([matrix * weight for matrix, weight in zip(self.maps, weights)])
+
+        element = form(0)
+        for seed in itertools.count(1):
+            yield element, self._size
+            product = element @ form(2 * seed)
+            element = form(2 * seed + 1) + product + product.adjoint()
+            if seed % 3 == 0:
+                element += (product - product.adjoint()) * IMAGINARY
+
+    def irreducible(self, block: int) -> ExactMatrix:
+        """An eigenvector whose eigenvalue is simple in the block generates a single copy."""
+        family, root = self._route.labels[block]
+        linear = Polynomial([-from_root(root), ONE])
+        vectors = (vector for seed in itertools.count() if not (vector := self._inside(linear, seed)).is_zero)
+        found, elements = close(self.maps, next(vectors)), self._elements()
+        while found.dim != family.shape[0]:
+            (element, largest), vector = next(elements), next(vectors)
+            minimal = minimal_polynomial(element, vector)
+            factors = minimal.factors(join(element.field, vector.field))
+            for factor in factors if largest <= 2 else factors[:1]:
+                if factor.degree <= largest and found.dim != family.shape[0]:
+                    linear = Polynomial([-from_root(factor.roots()[0]), ONE])
+                    found = close(self.maps, evaluate(minimal // linear, element, vector))
+        return found.basis().to_dense()
+
+    def unitary(self) -> Array:
+        maps = [matrix.to_scipy() for matrix in self.maps if not matrix.is_scalar]
+        separator = self._separator.to_scipy()
+        columns = []
+        for family, labels in itertools.groupby(self._route.labels, key=lambda label: label[0]):
+            (size, multiplicity), whole = (
+                family.shape,
+                orthonormal_columns(self.closure(family).basis().to_dense()),
+            )
+            restricted = whole.conj().T @ (separator @ whole)
+            for _, root in labels:
+                basis = whole
+                if family.factor.degree > 1:
+                    shifted = restricted - complex(root.ball(64)) * np.eye(len(restricted))
+                    basis = whole @ np.linalg.svd(shifted)[2][-size * multiplicity :].conj().T
+                columns.append(_aligned(basis, maps, size, multiplicity))
+        return np.concatenate(columns, axis=1).conj().T
+
+
+def _aligned(basis: Array, maps: list[Array], size: int, multiplicity: int) -> Array:
+    """The same space, in a basis where every map is a matrix of the block's size ⊗ the identity."""
+    images = [matrix @ basis / np.abs(matrix).max() for matrix in maps]
+    parts = [basis.conj().T @ image for image in images]
+    random, identity = np.random.default_rng(0), np.eye(size * multiplicity)
+    for attempt in range(_UNITARY_ATTEMPTS):
+        change = identity
+        if size > 1 and multiplicity > 1:
+            first, second = (_random_element(parts, 2 + 2 * attempt, random) for _ in range(2))
+            groups = np.split(np.linalg.eigh(first + first.conj().T)[1], size, axis=1)
+            aligned = [groups.pop(0)]
+            while groups:
+                # Align each eigenspace with the aligned one that it is most strongly coupled to.
+                couplings = np.concatenate(groups, axis=1).conj().T @ second @ np.concatenate(aligned, axis=1)
+                tiles = couplings.reshape(len(groups), multiplicity, len(aligned), multiplicity).swapaxes(
+                    1, 2
+                )
+                new, old = np.unravel_index(np.linalg.norm(tiles, axis=(2, 3)).argmax(), tiles.shape[:2])
+                left, _, right = np.linalg.svd(tiles[new, old])
+                aligned.append(groups.pop(new) @ left @ right)
+            change = np.concatenate(aligned, axis=1)
+        columns: Array = basis @ change
+        blocks = [
+            np.kron((change.conj().T @ part @ change)[::multiplicity, ::multiplicity], np.eye(multiplicity))
+            for part in parts
+        ]
+        residuals = (np.abs(image @ change - columns @ block).max() for image, block in zip(images, blocks))
+        if max(residuals, default=0) < _UNITARY_RESIDUAL:
+            return columns
+    raise LimitError(
+        "floating point cannot resolve these blocks. Use the exact irreducible_subspace instead."
+    )
+
+
+def _random_element(parts: list[Array], length: int, random: np.random.Generator) -> Array:
+    identity = np.eye(len(parts[0]))
+    result: Array = identity
+    for _ in range(length):
+        form = sum(complex(*random.normal(size=2)) * part / (np.linalg.norm(part, 1) or 1) for part in parts)
+        result = result @ form + identity * complex(*random.normal(size=2))
+    return result

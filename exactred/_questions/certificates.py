@@ -1,0 +1,215 @@
+"""Writing a problem, a claim and its witnesses as a certificate. The format is in docs/certificates.md."""
+
+import hashlib
+import json
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from .._arithmetic.coordinates import Coordinates
+from .._arithmetic.fields import GAUSSIANS, Field, conjugation, join
+from .._arithmetic.integers import Array, bound
+from .._arithmetic.matrices import ExactMatrix
+from .._arithmetic.numbers import IMAGINARY, Number, to_fraction
+from .._arithmetic.polynomials import Polynomial
+from .._arithmetic.printing import locator
+from .._arithmetic.sparse import SparseMatrix
+from .._base.files import PathLike, write_atomically
+from .._base.text import digits, fraction_text
+from .._checker.document import FORMAT, VERSION
+from .._checker.wording import claim_sentence
+from .._model.floats import FloatRecord
+from .._model.model import Model
+from .._model.operators import Operator
+from .._model.states import ProductState, Signed, State
+from .._model.strings import PauliString
+from .results import latex_text
+
+_LARGEST_JSON_INTEGER = 2**53
+
+
+class Certificate:
+    """A self-contained proof, as JSON. The same input always gives the same bytes."""
+
+    def __init__(self, content: bytes) -> None:
+        self._content = content
+
+    def to_bytes(self) -> bytes:
+        return self._content
+
+    def to_dict(self) -> dict[str, Any]:
+        document: dict[str, Any] = json.loads(self._content)
+        return document
+
+    @property
+    def sha256(self) -> str:
+        return hashlib.sha256(self._content).hexdigest()
+
+    def save(self, path: PathLike) -> None:
+        write_atomically(path, self._content)
+
+    def latex(self) -> str:
+        """A short statement of the claim for a paper, with the file's SHA-256."""
+        sentence = claim_sentence(self.to_dict(), latex_text, "${}$".format)
+        return f"{sentence}\n(Certificate with SHA-256 \\texttt{{{self.sha256}}}.)"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Certificate) and self._content == other._content
+
+    def __hash__(self) -> int:
+        return hash(self._content)
+
+    def __repr__(self) -> str:
+        return f"<Certificate of {len(self._content):,} bytes, SHA-256 {self.sha256[:12]}...>"
+
+
+@dataclass(frozen=True)
+class Deferred:
+    """A witness that depends on the certificate's field, and on a multiple of every denominator in it."""
+
+    make: Callable[[Field, int], Any]
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Sparse vectors whose indices may be too large for a sparse matrix."""
+
+    indices: Array
+    starts: Sequence[int]
+    values: Coordinates
+
+
+@dataclass(frozen=True)
+class NeedsImaginary:
+    """Marks a value whose check needs i in the field."""
+
+    value: Any
+
+
+def signed_text(generator: Signed) -> str:
+    return ("+" if generator[0] > 0 else "-") + repr(generator[1])
+
+
+def operator_entry(operator: Operator) -> dict[str, Any]:
+    if isinstance(operator, SparseMatrix):
+        return {"matrix": operator}
+    return {"pauli": [[string, value] for string, value in operator.terms.items()]}
+
+
+def amplitudes_entry(state: State) -> Rows:
+    indices, amplitudes = state.entries()
+    return Rows(indices, [0, len(indices)], amplitudes.values.like(amplitudes.values.parts[:, :, 0]))
+
+
+def state_entry(state: State) -> dict[str, Any]:
+    if not isinstance(state, ProductState):
+        return {"amplitudes": amplitudes_entry(state)}
+    if state.label is None:
+        return {"product": state.factors}
+    return {"label": NeedsImaginary(state.label) if set(state.label) & set("rl") else state.label}
+
+
+def _as_rows(value: Any) -> Any:
+    if isinstance(value, ExactMatrix):
+        value = SparseMatrix.from_dense(value)
+    if isinstance(value, SparseMatrix):
+        order = np.lexsort((value.indices, value.row_numbers()))
+        values = value.values.like(value.values.parts[:, order]).simplified()
+        return Rows(value.indices[order], value.starts.tolist(), values)
+    return value.coefficients if isinstance(value, Polynomial) else value
+
+
+def _fields(value: Any, needs_phases: bool) -> Iterator[tuple[Field, int]]:
+    """The field and the denominator of each number in a document."""
+    if isinstance(value, Number):
+        yield value.field, int(value.element.denom())
+    elif isinstance(value, Rows | ExactMatrix | SparseMatrix):
+        yield value.values.field, value.values.denominator
+    elif isinstance(value, NeedsImaginary) or (
+        needs_phases and isinstance(value, PauliString) and (value.x & value.z).bit_count() % 2
+    ):
+        yield GAUSSIANS, 1
+    elif isinstance(value, dict | list | tuple | Polynomial):
+        for item in value.values() if isinstance(value, dict) else _as_rows(value):
+            if not isinstance(item, int | str):
+                yield from _fields(item, needs_phases)
+
+
+class _Encoder:
+    def __init__(self, field: Field, denominators: int) -> None:
+        self.field, self.denominators = field, denominators
+
+    def __call__(self, value: Any) -> Any:
+        value = _as_rows(value)
+        if isinstance(value, int):
+            return value if abs(value) < _LARGEST_JSON_INTEGER else digits(value)
+        if isinstance(value, Fraction):
+            return self(value.numerator) if value.denominator == 1 else fraction_text(value)
+        if isinstance(value, Number):
+            if value.is_rational:
+                return self(value.to_fraction())
+            return [self(to_fraction(each)) for each in self.field.coordinates(value.inside(self.field))]
+        if isinstance(value, np.ndarray):
+            return value.tolist() if bound(value) < _LARGEST_JSON_INTEGER else self(value.tolist())
+        if isinstance(value, Rows):
+            return self._rows(value)
+        if isinstance(value, dict):
+            return {key: self(item) for key, item in value.items()}
+        if isinstance(value, list | tuple):
+            return [self(item) for item in value]
+        if isinstance(value, Deferred):
+            return self(value.make(self.field, self.denominators))
+        if isinstance(value, NeedsImaginary):
+            return self(value.value)
+        return repr(value) if isinstance(value, PauliString) else value
+
+    def _rows(self, rows: Rows) -> dict[str, Any]:
+        values = rows.values if rows.values.field.degree == 1 else rows.values.inside(self.field)
+        entries = self(values.parts[0] if len(values.parts) == 1 else values.parts.T)
+        flat = [item for pair in zip(self(rows.indices), entries) for item in pair]
+        listed = [flat[2 * start : 2 * stop] for start, stop in zip(rows.starts, rows.starts[1:])]
+        return {"denominator": self(values.denominator), "rows": listed}
+
+
+def _field_entry(field: Field) -> dict[str, Any]:
+    entry: dict[str, Any] = {"polynomial": field.root.coefficients}
+    if field.degree > 1:
+        entry |= {"near": locator(field.root), "conjugate": Number(*conjugation(field))}
+        if not field.root.is_real and field.degree <= 128 and join(field, GAUSSIANS) == field:
+            entry["i"] = IMAGINARY
+    return entry
+
+
+def certify(
+    kind: str,
+    model: Model,
+    claim: dict[str, Any],
+    witness: dict[str, Any],
+    floats: FloatRecord,
+    *,
+    needs_phases: bool = True,
+    **problem: Any,
+) -> Certificate:
+    generators = [{"name": name, **operator_entry(operator)} for name, operator in model.generators.items()]
+    on_qubits = model.sites is not None and model.dim > 1
+    problem = {
+        **({"sites": model.sites} if on_qubits else {"size": model.dim}),
+        "generators": generators,
+        "constant": model.constant is not None,
+        **problem,
+        "floats": {"rule": floats.rule, "changes": floats.changes},
+    }
+    found = dict.fromkeys(_fields([problem, witness], needs_phases))
+    field = conjugation(join(*(each for each, _ in found)))[0]
+    encode = _Encoder(field, math.lcm(*(denominator for _, denominator in found)))
+    problem = {"field": _field_entry(field), **problem}
+    sections = {"format": FORMAT, "version": VERSION, "kind": kind, "claim": claim, "problem": problem}
+    lines = (
+        f"{json.dumps(key)}:{json.dumps(encode(value), separators=(',', ':'))}"
+        for key, value in (sections | {"witness": witness}).items()
+    )
+    return Certificate(("{" + ",\n".join(lines) + "}\n").encode())

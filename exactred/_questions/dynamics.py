@@ -1,0 +1,105 @@
+"""Schrödinger evolution in floating point. Nothing here is proved."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from .._arithmetic.integers import Array
+from .._arithmetic.matrices import require_dense
+from .._base.errors import InputError, located
+from .._model.scalars import number
+
+_LARGEST_DIAGONALISED = 2048
+
+
+def real_value(value: Any, what: str) -> float:
+    with located(what):
+        result = complex(value if isinstance(value, float | np.floating) else number(value, floats="binary"))
+        if result.imag or not np.isfinite(result):
+            raise InputError(f"{value} is not a finite real number")
+    return result.real
+
+
+def dense(matrix: Any) -> Array:
+    if not isinstance(matrix, np.ndarray):
+        require_dense(*matrix.shape)
+    return matrix if isinstance(matrix, np.ndarray) else np.asarray(matrix.toarray())
+
+
+def combine(operators: Mapping[str, Any], values: Mapping[str, Any]) -> Any:
+    """Σ value·operator. An operator without a value is the constant."""
+    terms = [
+        operator * real_value(values.get(name, 1), f"parameter {name!r}")
+        for name, operator in operators.items()
+    ]
+    return sum(terms[1:], terms[0])
+
+
+def _constant(hamiltonian: Any, start: Array, times: Array) -> Array:
+    rows: Array
+    if len(start) <= _LARGEST_DIAGONALISED or isinstance(hamiltonian, np.ndarray):
+        energies, vectors = np.linalg.eigh(dense(hamiltonian))
+        rows = np.exp(-1j * np.outer(times, energies)) * (vectors.conj().T @ start) @ vectors.T
+        return rows
+    from scipy.sparse.linalg import expm_multiply
+
+    rows, now, state = np.empty((len(times), len(start)), dtype=complex), 0.0, start.astype(complex)
+    for index in np.argsort(times):
+        rows[index] = state = expm_multiply(-1j * (times[index] - now) * hamiltonian, state)
+        now = times[index]
+    return rows
+
+
+def _driven(
+    derivative: Callable[[float, Array], Array], start: Array, times: Array, max_step: float
+) -> Array:
+    from scipy.integrate import solve_ivp
+
+    rows = np.tile(start.astype(complex), (len(times), 1))
+    for sign in (1, -1):
+        chosen = np.flatnonzero(sign * times > 0)
+        stops, which = np.unique(sign * times[chosen], return_inverse=True)
+        if len(stops):
+            solution = solve_ivp(
+                derivative,
+                (0, sign * stops[-1]),
+                start.astype(complex),
+                "DOP853",
+                sign * stops,
+                rtol=1e-12,
+                atol=1e-13,
+                max_step=max_step,
+            )
+            if not solution.success:
+                raise InputError(f"the evolution could not be integrated: {solution.message}")
+            rows[chosen] = solution.y.T[which]
+    return rows
+
+
+def evolve(
+    operators: Mapping[str, Any],
+    values: Mapping[str, Any],
+    start: Array,
+    times: Array,
+    max_step: float | None,
+) -> Array:
+    """The state at each time, from `start` at time 0. A value may be a function of time."""
+    require_dense(len(times), len(start), "the evolved states", 48)
+    drives = {
+        name: value for name, value in values.items() if callable(value) and not hasattr(value, "is_number")
+    }
+    fixed = combine(operators, {**values, **dict.fromkeys(drives, 0)})
+    if not drives:
+        return _constant(fixed, start, times)
+
+    def derivative(time: float, state: Array) -> Array:
+        total: Array = fixed @ state
+        for name, drive in drives.items():
+            total += real_value(drive(time), f"parameter {name!r}") * (operators[name] @ state)
+        return -1j * total
+
+    longest = np.abs(times).max(initial=0) / 100 if max_step is None else real_value(max_step, "max_step")
+    if max_step is not None and longest <= 0:
+        raise InputError("max_step must be positive")
+    return _driven(derivative, start, times, longest)

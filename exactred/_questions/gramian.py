@@ -1,0 +1,169 @@
+"""The Gramian method (section 5.3 of the paper): a pure Pauli model's orbit from expectation values alone."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._arithmetic.integers import Array
+from .._arithmetic.matrices import ExactMatrix, hstack, require_dense
+from .._arithmetic.numbers import POWERS_OF_I, Number
+from .._arithmetic.orthonormal import is_positive_definite, orthonormalizer
+from .._arithmetic.sparse import SparseMatrix
+from .._base.errors import InputError
+from .._base.jobs import report
+from .._closure.spinning import Step
+from .._model.operators import Operator, pauli
+from .._model.pauli import PauliSum
+from .._model.states import ExpectationState, State, acted, matrix_element
+from .._model.strings import IDENTITY, PauliString
+from .certificates import Certificate, NeedsImaginary, certify, state_entry
+from .problem import Problem
+from .results import Word, spell
+from .spaces import Space
+from .witnesses import independence_prime, steps_witness
+
+Phased = tuple[int, PauliString]  # i^k times a string
+
+_BYTES_PER_GRAM_ENTRY = 1024
+_NO_STATE = "these expectation values are those of no state: their Gram matrix is not positive semidefinite"
+
+
+def _times(string: PauliString, word: Phased) -> Phased:
+    phase, product = string.times(word[1])
+    return (phase + word[0]) % 4, product
+
+
+class GramianSpace(Space):
+    """The basis is the words' own vectors, which are independent but not orthogonal."""
+
+    method = "gramian"
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self._state = problem, problem.single()
+        self._norm = self._state.expectation(IDENTITY)
+        self._values: dict[Phased, Number] = {}
+        strings = problem.model.pure_strings or {}
+        numbered = [(k, strings[name]) for k, name in enumerate(problem.model.generators) if name in strings]
+        self._steps: list[Step] = [Step(None, 0)]
+        self._words: list[Phased] = [(0, IDENTITY)]
+        seen, known = {IDENTITY}, 0
+        while known < len(self._words):
+            candidates = []
+            for generator, string in numbered:
+                for parent in range(known, len(self._words)):
+                    word = _times(string, self._words[parent])
+                    if word[1] not in seen:
+                        seen.add(word[1])
+                        candidates.append((Step(generator, parent), word))
+            known = len(self._words)
+            everything = self._words + [word for _, word in candidates]
+            pivots = self._elements(everything, everything).rref()[1] if candidates else list(range(known))
+            if pivots[:known] != list(range(known)):
+                raise InputError(_NO_STATE)
+            self._steps += [candidates[pivot - known][0] for pivot in pivots[known:]]
+            self._words += [candidates[pivot - known][1] for pivot in pivots[known:]]
+            report("words", len(self._words))
+        self.dim = len(self._words)
+        if isinstance(self._state, ExpectationState) and not is_positive_definite(self._gram):
+            raise InputError(_NO_STATE)
+
+    def _elements(self, bras: Sequence[Phased], kets: Sequence[Phased]) -> ExactMatrix:
+        """Inner products of the words' vectors, for the normalised state."""
+        require_dense(len(bras), len(kets), "the Gram matrix", _BYTES_PER_GRAM_ENTRY)
+        positions: dict[Phased, int] = {}
+        table = [
+            [positions.setdefault(_times(string, (ket[0] - phase, ket[1])), len(positions)) for ket in kets]
+            for phase, string in bras
+        ]
+        for word in positions:
+            if word not in self._values:
+                self._values[word] = self._state.expectation(word[1]) / self._norm * POWERS_OF_I[word[0]]
+        values = ExactMatrix.of([[self._values[word]] for word in positions])
+        return values.rows(np.ravel(table)).reshape(len(bras), len(kets))
+
+    @cached_property
+    def _gram(self) -> ExactMatrix:
+        return self._elements(self._words, self._words)
+
+    @cached_property
+    def _inverse(self) -> ExactMatrix:
+        return self._gram.inverse()
+
+    @cached_property
+    def _change(self) -> ExactMatrix:
+        return orthonormalizer(self._gram * self._norm)
+
+    def _normalised_overlap(self, operator: Operator) -> ExactMatrix:
+        total = ExactMatrix.zeros(self.dim, self.dim)
+        for string, value in (operator if isinstance(operator, PauliSum) else pauli(operator)).terms.items():
+            total += self._elements(self._words, [_times(string, word) for word in self._words]) * value
+        return total
+
+    def words(self) -> Sequence[Word]:
+        return spell(self._steps, list(self.problem.model.generators))
+
+    def basis(self) -> ExactMatrix:
+        require_dense(self._state.dim, self.dim, "the orbit's basis")
+        return hstack(
+            [acted(string, self._state).vector() * POWERS_OF_I[phase] for phase, string in self._words]
+        )
+
+    def contains(self, state: State) -> bool:
+        if state is self._state:
+            return True
+        overlaps = [[matrix_element(self._state, s, state) * POWERS_OF_I[-phase]] for phase, s in self._words]
+        column = ExactMatrix.of(overlaps)
+        return (column.adjoint() @ self._inverse @ column)[0, 0] == state.expectation(IDENTITY) * self._norm
+
+    def starts(self) -> ExactMatrix:
+        return ExactMatrix.identity(self.dim).columns([0])
+
+    def restrict(self, operator: Operator) -> ExactMatrix:
+        return self._inverse @ self._normalised_overlap(operator)
+
+    def overlap(self, operator: Operator | None) -> ExactMatrix:
+        return (self._gram if operator is None else self._normalised_overlap(operator)) * self._norm
+
+    def carried(self, operator: Operator) -> tuple[SparseMatrix, ExactMatrix]:
+        return SparseMatrix.from_dense(self.restrict(operator)), self.starts()
+
+    def floating(self, operator: Operator) -> Any:
+        return (self._change.adjoint() @ self.overlap(operator) @ self._change).to_numpy()
+
+    def floating_start(self, index: int) -> Array:
+        # The change of basis is triangular, so Φ's first column is the state.
+        return np.eye(1, self.dim).ravel()
+
+    def lift(self, columns: Array) -> Array:
+        lifted: Array = (self.basis() @ self._change).to_numpy() @ columns
+        return lifted
+
+    def certificate(self) -> Certificate:
+        model, state = self.problem.model, self._state
+        strings = model.pure_strings or {}
+        images = [
+            self.restrict(PauliSum.of(strings.get(name, IDENTITY), state.sites)).T
+            for name in model.generators
+        ]
+        if isinstance(state, ExpectationState):
+            used = dict.fromkeys(string for _, string in self._needed())
+            entry = {"expectations": [[string, state.expectation(string)] for string in used]}
+        else:
+            entry = state_entry(state)
+        witness = {
+            "method": NeedsImaginary("gramian"),
+            "words": steps_witness(self._steps),
+            "images": images,
+            "prime": independence_prime(
+                [], self._gram * self._norm, [Step(None, k) for k in range(self.dim)]
+            ),
+        }
+        return certify("orbit", model, {"dim": self.dim}, witness, self.problem.floats, states=[entry])
+
+    def _needed(self) -> list[Phased]:
+        """The strings whose expectation values a checker asks for, in an order that is fixed."""
+        strings = [IDENTITY, *(self.problem.model.pure_strings or {}).values()]
+        products = dict.fromkeys(bra.times(ket)[1] for _, bra in self._words for _, ket in self._words)
+        return [string.times(product) for string in strings for product in products]

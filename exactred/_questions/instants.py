@@ -1,0 +1,82 @@
+"""Exact times: an algebraic number plus an algebraic multiple of π."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._arithmetic.enclosures import real_ball
+from .._arithmetic.integers import Array
+from .._arithmetic.numbers import ZERO, Number
+from .._arithmetic.roots import Ball
+from .._base.errors import InputError, located
+from .._base.text import shorten
+from .._model.floats import FloatReader
+from .._model.parser import CONSTANT, PI, Parser
+from .._model.scalars import library, read_number
+from .dynamics import real_value
+
+
+@dataclass(frozen=True)
+class Time:
+    """plain + pi_multiple·π."""
+
+    plain: Number
+    pi_multiple: Number = ZERO
+
+    def __sub__(self, other: "Time") -> "Time":
+        return Time(self.plain - other.plain, self.pi_multiple - other.pi_multiple)
+
+    def __bool__(self) -> bool:
+        return bool(self.plain or self.pi_multiple)
+
+    def ball(self, precision: int) -> Ball:
+        return self.plain.ball(precision).real + self.pi_multiple.ball(precision).real * real_ball.pi()
+
+    def __float__(self) -> float:
+        return float(self.plain) + float(self.pi_multiple) * np.pi
+
+    def to_sympy(self) -> Any:
+        import sympy
+
+        return self.plain.to_sympy() + self.pi_multiple.to_sympy() * sympy.pi
+
+    def __repr__(self) -> str:
+        multiple = str(self.pi_multiple)
+        angle = "pi" if multiple == "1" else f"{multiple}*pi" if multiple.isdigit() else f"({multiple})*pi"
+        return " + ".join([str(self.plain)] * bool(self.plain) + [angle] * bool(self.pi_multiple)) or "0"
+
+
+def read_time(value: Any, reader: FloatReader) -> Time:
+    reader.where = f"the time {shorten(str(value))}"
+    with located(reader.where):
+        if isinstance(value, Time):
+            return value
+        if isinstance(value, str):
+            parsed = Parser(value, "scalar").parse()
+            time = Time(parsed.coefficient(CONSTANT), parsed.coefficient(PI))
+        elif library(value) == "sympy" and hasattr(value, "coeff"):
+            import sympy
+
+            multiple = value.expand().coeff(sympy.pi)
+            time = Time(
+                read_number((value - multiple * sympy.pi).expand(), reader), read_number(multiple, reader)
+            )
+        else:
+            time = Time(*reader.tidy([read_number(value, reader)], lambda _: "its value"))
+        if not (time.plain.is_real and time.pi_multiple.is_real):
+            raise InputError("it is not real")
+    return time
+
+
+def listed(times: Any) -> list[Any]:
+    """One time or several, as a list."""
+    several = isinstance(times, Iterable) and not isinstance(times, str) and getattr(times, "ndim", None) != 0
+    return list(times) if several else [times]
+
+
+def floating_times(times: Any) -> Array:
+    reader = FloatReader("binary")
+    values = (each if isinstance(each, float) else float(read_time(each, reader)) for each in listed(times))
+    return np.array([real_value(value, "times") for value in values], dtype=float)

@@ -1,0 +1,111 @@
+"""The paper's other tests for a reduced subspace, which involve the projector |ψ⟩⟨ψ|."""
+
+from concurrent.futures import Executor
+from typing import Any
+
+from .._arithmetic.matrices import ExactMatrix, require_dense
+from .._arithmetic.pencils import pencil_factors
+from .._base.jobs import Progress, job
+from .._model.model import Model
+from .._model.operators import as_matrix
+from .algebras import Algebra, algebra
+from .certificates import Certificate
+from .problem import Problem, pose
+from .results import Result
+from .structure import decompose
+
+
+class Reducibility(Result):
+    """What the blocks say about the algebra with |ψ⟩⟨ψ| adjoined."""
+
+    _brief = ("is_reducible", "adjoined_dim")
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._state = problem, problem.single()
+        structure = decompose(problem.model)
+        self._pairs = list(zip(structure.blocks, structure.ranks(self._state)))
+
+    @property
+    def orbit_dim(self) -> int:
+        return sum(block.size * rank for block, rank in self._pairs)
+
+    @property
+    def adjoined_dim(self) -> int:
+        """All matrices on the orbit, plus the blocks that still have a copy outside it."""
+        return self.orbit_dim**2 + sum(
+            block.size**2 for block, rank in self._pairs if rank < block.multiplicity
+        )
+
+    @property
+    def is_reducible(self) -> bool:
+        """Whether a reduced subspace exists: the adjoined algebra is not all matrices."""
+        return self.adjoined_dim < self._problem.model.dim**2
+
+    @property
+    def projector_in_algebra(self) -> bool:
+        """|ψ⟩⟨ψ| is in the algebra when ψ lies in one block, of multiplicity 1."""
+        return [block.multiplicity for block, rank in self._pairs if rank] == [1]
+
+    def _projector(self) -> ExactMatrix:
+        require_dense(self._state.dim, self._state.dim, "the state's projector", 100)
+        vector = self._state.vector()
+        return vector @ vector.adjoint() * (vector.adjoint() @ vector)[0, 0].inverse()
+
+    def _name(self, wanted: str) -> str:
+        return self._name(wanted + "_") if wanted in self._problem.model.generators else wanted
+
+    def adjoined_algebra(self) -> Algebra:
+        """That algebra, computed from its generators."""
+        model = self._problem.model
+        return algebra(Model(model.terms | {self._name("psi"): self._projector()}, model.constant))
+
+    def characteristic_factors(self, *, with_state: bool = True) -> list[tuple[Any, int]]:
+        """The factors over ℚ of det(x − Σ y·H − psi·|ψ⟩⟨ψ|) as sympy expressions, with their multiplicities.
+
+        Each H has a variable with its own name. With the state, a single simple factor is irreducible over ℂ
+        too, as it is linear in psi, and proves that there is no reduced subspace.
+        """
+        import sympy
+
+        model = self._problem.model
+        require_dense(model.dim**2, model.dim**2, "the characteristic polynomial")
+        matrices = {name: as_matrix(operator).to_dense() for name, operator in model.generators.items()}
+        if with_state:
+            matrices[self._name("psi")] = self._projector()
+        variables = [sympy.Symbol(name) for name in (self._name("x"), *matrices)]
+        return [
+            (
+                sympy.Poly.from_dict(
+                    {key: sympy.Rational(c) for key, c in terms.items()}, *variables
+                ).as_expr(),
+                power,
+            )
+            for terms, power in pencil_factors(list(matrices.values()))
+        ]
+
+    def certificate(self) -> Certificate:
+        """The certificate of the adjoined algebra."""
+        return self.adjoined_algebra().certificate()
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            name: getattr(self, name)
+            for name in ("is_reducible", "orbit_dim", "adjoined_dim", "projector_in_algebra")
+        }
+
+
+def reducibility(
+    model: Model,
+    state: Any = None,
+    *,
+    floats: str | None = None,
+    progress: Progress = None,
+    executor: Executor | None = None,
+) -> Reducibility:
+    """The tests that adjoin the state's projector to the model.
+
+    >>> er.reducibility(er.models.collective_rotation(2), "0").adjoined_dim
+    10
+    """
+    with job(progress, executor):
+        return Reducibility(pose(model, [state], floats))

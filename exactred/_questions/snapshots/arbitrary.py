@@ -1,0 +1,117 @@
+"""Snapshots at arbitrary times. A ball can prove a rank from below; only exact arguments bound it above."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
+from ..._arithmetic.differences import Ratio, differ_by
+from ..._arithmetic.enclosures import ball_matrix, complex_ball, enclose, working_precision
+from ..._arithmetic.matrices import ExactMatrix
+from ..._arithmetic.numbers import rational, root_of_unity
+from ..._arithmetic.roots import Ball, Root
+from ..instants import Time
+from ..results import Result
+from .cyclic import Cyclic
+
+_LARGEST_ORDER = 120  # of the roots of unity for which a rank is computed exactly
+
+
+def _has_full_rank(roots: Sequence[Root], times: Sequence[Time], bits: int) -> bool:
+    with working_precision(bits):
+        matrix = ball_matrix(
+            [[complex_ball(0, -root.ball(bits).real * t.ball(bits)).exp() for t in times] for root in roots]
+        )
+        adjoint = matrix.conjugate().transpose()
+        square = (
+            matrix
+            if len(roots) == len(times)
+            else matrix * adjoint
+            if len(roots) < len(times)
+            else adjoint * matrix
+        )
+        return not square.det().contains(0)
+
+
+def _cyclotomic_rank(roots: Sequence[Root], times: Sequence[Time]) -> int | None:
+    """The exact rank, if every phase relative to the first eigenvalue is a root of unity of small order."""
+
+    def ball(root: Root, time: Time, bits: int) -> Ball:
+        return Ratio(roots[0], root, 2).ball(bits) * time.pi_multiple.ball(bits).real
+
+    def turns(root: Root, time: Time) -> Fraction | None:
+        if root == roots[0] or not time:
+            return Fraction(0)
+        guess = enclose(partial(ball, root, time), 64).middle.limit_denominator(_LARGEST_ORDER)
+        return (
+            guess
+            if not time.plain and differ_by(roots[0], root, rational(2 * guess) / time.pi_multiple)
+            else None
+        )
+
+    table = [[turns(root, time) for time in times] for root in roots]
+    exact = [[value for value in row if value is not None] for row in table]
+    order = math.lcm(*(value.denominator for row in exact for value in row))
+    if exact != table or order > _LARGEST_ORDER:
+        return None
+    unit = root_of_unity(Fraction(1, order))
+    return ExactMatrix.of([[unit ** (int(-value * order) % order) for value in row] for row in exact]).rank()
+
+
+def _decide(cyclic: Cyclic, times: Sequence[Time], max_precision: int) -> tuple[int | None, int, str]:
+    """The rank if it is decided, an upper bound, and the argument."""
+    offsets = list(dict.fromkeys(time - times[0] for time in times))
+    roots, bound = cyclic.roots, min(cyclic.dim, len(offsets))
+    if _has_full_rank(roots, offsets, min(128, max_precision)):
+        return bound, bound, "a determinant's ball excludes 0"
+    if len({later - earlier for earlier, later in pairwise(offsets)}) == 1:
+        rank = min(len(cyclic.phase_classes(offsets[1])), len(offsets))
+        return rank, rank, "the times are evenly spaced"
+    columns: list[Time] = []
+    for offset in offsets:
+        if all(len(cyclic.phase_classes(offset - earlier)) > 1 for earlier in columns):
+            columns.append(offset)
+    classes = [
+        {k: n for n, members in enumerate(cyclic.phase_classes(each)) for k, _ in members} for each in columns
+    ]
+    roots = list({tuple(each[index] for each in classes): root for index, root in enumerate(roots)}.values())
+    bound, bits = min(len(roots), len(columns)), 64
+    exact = _cyclotomic_rank(roots, columns)
+    if exact is not None:
+        return exact, exact, "the phases are roots of unity"
+    while bits < max_precision:
+        bits = min(2 * bits, max_precision)
+        if _has_full_rank(roots, columns, bits):
+            return bound, bound, "a determinant's ball excludes 0, once equal phases are merged"
+    return None, bound, f"every ball up to {max_precision} bits holds 0, and no exact argument gives the rank"
+
+
+class SampleTimes(Result):
+    """The verdict on snapshots at given times. None stands for undecided."""
+
+    _brief = ("verdict", "rank")
+
+    def __init__(self, cyclic: Cyclic, times: Sequence[Time], max_precision: int) -> None:
+        self._dim = cyclic.dim
+        self._rank, self._bound, self._reason = _decide(cyclic, times, max_precision)
+
+    @property
+    def rank(self) -> int | None:
+        return self._rank
+
+    @property
+    def spans(self) -> bool | None:
+        return False if self._bound < self._dim else None if self._rank is None else True
+
+    @property
+    def verdict(self) -> str:
+        return {True: "spans", False: "does not span", None: "undecided"}[self.spans]
+
+    @property
+    def reason(self) -> str:
+        return self._reason
+
+    def summary(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("verdict", "spans", "rank", "reason")}

@@ -1,0 +1,99 @@
+"""The cyclic subspace of H(λ) and a state, and the eigenvalues that the state sees."""
+
+from collections.abc import Mapping
+from functools import cached_property, partial
+from typing import Any
+
+from ..._arithmetic.differences import differ_by
+from ..._arithmetic.enclosures import Enclosure, enclose
+from ..._arithmetic.matrices import ExactMatrix, hstack
+from ..._arithmetic.numbers import Number
+from ..._arithmetic.polynomials import ascending
+from ..._arithmetic.roots import Ball, Root
+from ..._closure.krylov import krylov_vectors, minimal_polynomial
+from ..._closure.lumping import lump
+from ..._closure.spinning import Step
+from ..._model.floats import FloatRecord
+from ..certificates import Certificate, certify
+from ..instants import Time
+from ..orbits import choose_frame
+from ..spaces import FramedSpace, Space, StabilizerSpace
+from ..witnesses import frame_witness, independence_prime
+
+
+class Cyclic:
+    def __init__(self, space: Space, point: Mapping[str, Number]) -> None:
+        self.space, self.point = space, point
+        self.hamiltonian = space.problem.model.hamiltonian(point)
+        self.matrix, self.start = space.carried(self.hamiltonian)
+        self.polynomial = minimal_polynomial(self.matrix, self.start)
+        self.dim = self.polynomial.degree
+
+    @cached_property
+    def roots(self) -> list[Root]:
+        return ascending(self.polynomial.roots())
+
+    def krylov(self) -> ExactMatrix:
+        """The Krylov basis, in the coordinates that carry the orbit."""
+        return hstack(krylov_vectors(self.matrix, self.start, self.dim))
+
+    def turns(self, step: Time) -> list[Enclosure]:
+        """μ·step/2π for each eigenvalue, for a step that is a multiple of π."""
+
+        def ball(root: Root, bits: int) -> Ball:
+            return (root.ball(bits) * step.pi_multiple.ball(bits)).real / 2
+
+        return [enclose(partial(ball, root), 80) for root in self.roots]
+
+    def phase_classes(self, step: Time) -> list[list[tuple[int, int]]]:
+        """Eigenvalues with equal exp(−iμ·step), as pairs (index, whole turns ahead of the class's first)."""
+        if not step:
+            return [[(index, 0) for index in range(self.dim)]]
+        if step.plain:
+            # A collision would make π algebraic.
+            return [[(index, 0)] for index in range(self.dim)]
+        turns = self.turns(step)
+        classes: list[list[tuple[int, int]]] = []
+        for index, own in enumerate(turns):
+            for members in classes:
+                first = members[0][0]
+                whole = Enclosure(
+                    own.lower - turns[first].upper, own.upper - turns[first].lower
+                ).whole_numbers()
+                if (
+                    whole
+                    and whole[0]
+                    and differ_by(self.roots[first], self.roots[index], 2 * whole[0] / step.pi_multiple)
+                ):
+                    members.append((index, whole[0]))
+                    break
+            else:
+                classes.append([(index, 0)])
+        return classes
+
+    def certificate(
+        self, kind: str, claim: dict[str, Any], witness: dict[str, Any], floats: FloatRecord, **problem: Any
+    ) -> Certificate:
+        space, model = self.space, self.space.problem.model
+        if isinstance(space, FramedSpace) and not isinstance(space, StabilizerSpace):
+            frame, partition, matrix, start = space.frame, space.closure.partition, self.matrix, self.start
+        else:
+            frame = choose_frame(space.problem)
+            column = frame.coordinates(space.problem.single())
+            assert column is not None
+            partition, (matrix,) = lump([frame.action(self.hamiltonian)], column)
+            start = column.rows(partition.representatives)
+        states, levels = space.problem.entries()
+        steps = [Step(None, 0), *(Step(0, parent) for parent in range(self.dim - 1))]
+        witness = {
+            "method": "krylov",
+            **frame_witness(frame, partition),
+            "polynomial": self.polynomial,
+            "prime": independence_prime([matrix], start, steps),
+            **witness,
+            **levels,
+        }
+        at = list(self.point.values())
+        return certify(
+            kind, model, {"dim": self.dim} | claim, witness, floats, states=states, at=at, **problem
+        )

@@ -1,0 +1,167 @@
+"""The public questions about sampling at one point of parameter space."""
+
+from concurrent.futures import Executor
+from typing import Any
+
+from ..._arithmetic.enclosures import enclose
+from ..._arithmetic.matrices import ExactMatrix, hstack, require_dense
+from ..._arithmetic.numbers import Number
+from ..._arithmetic.polynomials import Polynomial
+from ..._base.errors import InputError
+from ..._base.jobs import Progress, job
+from ..._base.text import whole_number
+from ..._closure.krylov import krylov_vectors
+from ..._model.floats import FloatReader, FloatRecord
+from ..._model.model import Model, read_point, require_model
+from ..._model.operators import as_matrix
+from ..certificates import Certificate
+from ..eigenstates import Eigenvalue
+from ..instants import Time, listed, read_time
+from ..orbits import find_space
+from ..problem import pose
+from ..results import Result
+from . import uniform
+from .arbitrary import SampleTimes
+from .cyclic import Cyclic
+from .uniform import BohrFrequency, ForbiddenStep, UniformStep
+
+
+def _is_positive(time: Time) -> bool:
+    return bool(time) and enclose(time.ball, 2, relative=True).lower > 0
+
+
+class Sampling(Result):
+    """The cyclic subspace of H(λ) and the state, which is what snapshots of the evolution can span.
+
+    Times are exact: algebraic numbers, and algebraic multiples of π such as "pi/sqrt(2)".
+    """
+
+    _brief = ("dim", "orbit_dim", "fills_orbit")
+
+    def __init__(self, cyclic: Cyclic, floats: FloatRecord) -> None:
+        self._cyclic, self._floats = cyclic, floats
+
+    @property
+    def dim(self) -> int:
+        return self._cyclic.dim
+
+    @property
+    def orbit_dim(self) -> int:
+        return self._cyclic.space.dim
+
+    @property
+    def fills_orbit(self) -> bool:
+        return self.dim == self.orbit_dim
+
+    @property
+    def floats(self) -> FloatRecord:
+        return self._floats
+
+    @property
+    def minimal_polynomial(self) -> Polynomial:
+        """The monic m of least degree with m(H)ψ = 0."""
+        return self._cyclic.polynomial
+
+    @property
+    def eigenvalues(self) -> list[Eigenvalue]:
+        """The distinct eigenvalues whose eigenspaces are not orthogonal to the state, in increasing order."""
+        return [Eigenvalue(root) for root in self._cyclic.roots]
+
+    def bohr_frequencies(self, precision: int = 64) -> list[BohrFrequency]:
+        return uniform.bohr_frequencies(self._cyclic, whole_number(precision, "precision", 1))
+
+    @property
+    def discriminant(self) -> Number:
+        """The square of the Vandermonde determinant."""
+        return self._cyclic.polynomial.discriminant()
+
+    def vandermonde_determinant(self) -> Any:
+        """Π (μ_k − μ_j) over j < k, in sympy: the Krylov matrix's determinant without the weights."""
+        import sympy
+
+        square = self.discriminant
+        return (
+            square.nth_root(2).to_sympy()
+            if square.is_rational and square.bits < 256
+            else sympy.sqrt(square.to_sympy(), evaluate=False)
+        )
+
+    def basis(self) -> ExactMatrix:
+        """The Krylov matrix: ψ, Hψ, H²ψ, ... as exact columns."""
+        problem = self._cyclic.space.problem
+        require_dense(problem.model.dim, self.dim, "the Krylov matrix", 100)
+        return hstack(
+            krylov_vectors(as_matrix(self._cyclic.hamiltonian), problem.single().vector(), self.dim)
+        )
+
+    def _reader(self, floats: str | None) -> FloatReader:
+        return FloatReader(floats or self._floats.rule)
+
+    def step(self, dt: Any, snapshots: int | None = None, *, floats: str | None = None) -> UniformStep:
+        """The verdict on evenly spaced snapshots; by default, as many as the dimension."""
+        reader = self._reader(floats)
+        step, count = (
+            read_time(dt, reader),
+            self.dim if snapshots is None else whole_number(snapshots, "snapshots", 1),
+        )
+        return UniformStep(self._cyclic, step, count, self._floats + reader.record)
+
+    def forbidden_steps(
+        self, start: Any, stop: Any, *, precision: int = 64, floats: str | None = None
+    ) -> list[ForbiddenStep]:
+        """The distinct steps from `start` to `stop`, both included, at which snapshots cannot span."""
+        first, last = (read_time(each, self._reader(floats)) for each in (start, stop))
+        if _is_positive(first - last):
+            raise InputError(f"the interval from {first} to {last} is empty. Give the earlier end first.")
+        return uniform.forbidden_steps(self._cyclic, first, last, whole_number(precision, "precision", 1))
+
+    def suggest_step(self, longest: Any = None, *, floats: str | None = None) -> UniformStep:
+        """A step that is proved to span, chosen in floating point for a small condition number."""
+        limit = None if longest is None else read_time(longest, self._reader(floats))
+        if limit is not None and not _is_positive(limit):
+            raise InputError("the longest step must be positive")
+        return self.step(uniform.suggested_step(self._cyclic, limit))
+
+    def times(self, times: Any, *, max_precision: int = 4096, floats: str | None = None) -> SampleTimes:
+        """The verdict on snapshots at any exact times: spans, does not span, or undecided."""
+        instants = [read_time(time, self._reader(floats)) for time in listed(times)]
+        if not instants:
+            raise InputError("give at least one time")
+        require_dense(
+            self.dim, len(instants), "ball matrices", 200 + whole_number(max_precision, "max_precision", 2)
+        )
+        return SampleTimes(self._cyclic, instants, max_precision)
+
+    def certificate(self) -> Certificate:
+        return self._cyclic.certificate("cyclic", {}, {}, self._floats)
+
+    def summary(self) -> dict[str, Any]:
+        names = ("dim", "orbit_dim", "fills_orbit", "minimal_polynomial", "eigenvalues", "floats")
+        return {name: getattr(self, name) for name in names}
+
+    def _formula(self) -> str:
+        relation = "=" if self.fills_orbit else "<"
+        return rf"\dim \mathcal{{Z}}(H, \psi) = {self.dim} {relation} \dim \mathcal{{A}} \cdot \psi"
+
+
+def sampling(
+    model: Model,
+    state: Any = None,
+    at: Any = None,
+    *,
+    floats: str | None = None,
+    progress: Progress = None,
+    executor: Executor | None = None,
+) -> Sampling:
+    """What snapshots of the evolution under H(at) can recover.
+
+    >>> found = er.sampling(er.Model.parse("X0 + Z0"), "0")
+    >>> found.eigenvalues, found.step("pi").spans, found.step("pi/sqrt(2)").spans
+    ([-sqrt(2), sqrt(2)], True, False)
+    """
+    reader = require_model(model).reader(floats)
+    point = read_point(at, model.parameters, reader)
+    with job(progress, executor):
+        problem = pose(model, [state], floats)
+        problem.single()
+        return Sampling(Cyclic(find_space(problem), point), problem.floats + reader.record)

@@ -1,0 +1,252 @@
+"""The block structure of a model, and the robustness of its reductions (sections 3.3 and 4.4)."""
+
+import itertools
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from .._arithmetic.integers import Array
+from .._arithmetic.matrices import ExactMatrix, hstack, require_dense
+from .._arithmetic.sparse import SparseMatrix, direct_sum
+from .._base.errors import InputError
+from .._base.jobs import Progress, job
+from .._base.text import count_text, whole_number
+from .._closure.closure import Closure
+from .._model.floats import FloatRecord
+from .._model.model import Model, require_model
+from .._model.pauli import PauliSum
+from .._model.scalars import number
+from .._model.states import VectorState
+from .blocks.choice import find_route
+from .blocks.route import Route
+from .blocks.subspaces import BlockSpaces
+from .blocks.symplectic import SymplecticRoute
+from .certificates import Certificate, certify
+from .problem import pose
+from .results import LazySequence, Result, latex_count, require_items
+
+_LISTED_BLOCKS = 2**16
+
+
+class Block(NamedTuple):
+    """M_size ⊗ 1_multiplicity."""
+
+    size: int
+    multiplicity: int
+
+    def _json_(self) -> dict[str, int]:
+        return self._asdict()
+
+
+class BlockForm(NamedTuple):
+    """change⁻¹·H·change = terms[name], which has one diagonal block of each of these sizes."""
+
+    change: ExactMatrix
+    terms: dict[str, ExactMatrix]
+    sizes: list[int]
+
+
+class Perturbation(NamedTuple):
+    """The orbit's dimension before and after, and the change in each block's rank."""
+
+    dim_before: int
+    dim_after: int
+    rank_changes: list[int]
+
+
+def route_certificate(kind: str, route: Route, claim: dict[str, Any]) -> Certificate:
+    needs_phases = not isinstance(route, SymplecticRoute)
+    return certify(kind, route.model, claim, route.witness(), route.model.floats, needs_phases=needs_phases)
+
+
+class Structure(Result):
+    """The algebra as ⊕ M_q ⊗ 1_j over ℂ, with the largest blocks first."""
+
+    _brief = ("centre_dim", "algebra_dim", "commutant_dim")
+
+    def __init__(self, route: Route) -> None:
+        self._route = route
+
+    def _block(self, index: int) -> Block:
+        ends = itertools.accumulate(count for _, count in self._route.counts)
+        return next(Block(*shape) for (shape, _), end in zip(self._route.counts, ends) if index < end)
+
+    @property
+    def blocks(self) -> Sequence[Block]:
+        """One entry for each block over ℂ."""
+        if self.centre_dim > _LISTED_BLOCKS:
+            return LazySequence(self.centre_dim, self._block, "blocks")
+        return [Block(*shape) for shape, count in self._route.counts for _ in range(count)]
+
+    @property
+    def block_counts(self) -> dict[Block, int]:
+        return {Block(*shape): count for shape, count in self._route.counts}
+
+    @property
+    def centre_dim(self) -> int:
+        """The number of blocks."""
+        return sum(count for _, count in self._route.counts)
+
+    @property
+    def algebra_dim(self) -> int:
+        return self._route.algebra_dim
+
+    @property
+    def commutant_dim(self) -> int:
+        return self._route.commutant_dim
+
+    @property
+    def ambient_dim(self) -> int:
+        return self._route.model.dim
+
+    @property
+    def generic_orbit_dim(self) -> int:
+        """Σ q·min(q, j): the orbit's dimension for almost every state."""
+        return sum(count * shape[0] * min(shape) for shape, count in self._route.counts)
+
+    @property
+    def method(self) -> str:
+        return self._route.method
+
+    @property
+    def floats(self) -> FloatRecord:
+        return self._route.model.floats
+
+    def ranks(self, *states: Any, floats: str | None = None) -> list[int]:
+        """rank(M_k) for each block: how many of its copies the orbit holds (Theorem 4.7)."""
+        return self._route.ranks(pose(self._route.model, states, floats))
+
+    def _dim(self, ranks: Sequence[int]) -> int:
+        return sum(block.size * rank for block, rank in zip(self.blocks, ranks))
+
+    def orbit_dim(self, *states: Any, floats: str | None = None) -> int:
+        """Σ q_k·rank(M_k)."""
+        return self._dim(self.ranks(*states, floats=floats))
+
+    def perturb(
+        self, state: Any, perturbation: Any, strength: Any = None, *, floats: str | None = None
+    ) -> Perturbation:
+        """What adding strength·perturbation does to the orbit. Without a strength, for all small ones.
+
+        Both vectors are taken as given, with "+" as (1, 1).
+        """
+        model = self._route.model
+        start, push = (pose(model, [each], floats).single().vector() for each in (state, perturbation))
+
+        def ranks_at(factor: Any) -> list[int]:
+            moved = start + push * factor
+            return [0] * self.centre_dim if moved.is_zero else self.ranks(VectorState.of(moved))
+
+        before = ranks_at(0)
+        if strength is not None:
+            after = ranks_at(number(strength, floats=floats))
+        else:
+            # A minor of size s has degree s in the strength, so one of s + 1 strengths shows it.
+            ceilings = [
+                min(*block, most)
+                for block, most in zip(self.blocks, self.ranks(state, perturbation, floats=floats))
+            ]
+            after = before
+            for factor in range(1, max(ceilings) + 1):
+                if any(rank < ceiling and factor <= rank + 1 for rank, ceiling in zip(after, ceilings)):
+                    after = list(map(max, after, ranks_at(factor)))
+        return Perturbation(self._dim(before), self._dim(after), [b - a for a, b in zip(before, after)])
+
+    @cached_property
+    def _spaces(self) -> BlockSpaces:
+        return BlockSpaces(self._route)
+
+    def _closures(self) -> list[Closure]:
+        return [self._spaces.closure(family) for family in self._route.separation[1]]
+
+    @property
+    def families(self) -> list[list[int]]:
+        """The blocks' indices, grouped where they are conjugate over the model's field."""
+        if isinstance(self._route, SymplecticRoute):
+            require_items(self.centre_dim, "blocks")
+            return [[index] for index in range(self.centre_dim)]
+        indices = itertools.count()
+        return [list(itertools.islice(indices, family.factor.degree)) for family in self._route.separation[1]]
+
+    def projectors(self) -> list[ExactMatrix] | list[PauliSum]:
+        """For each family, the exact orthogonal projector onto it; Pauli sums for a pure Pauli model."""
+        if isinstance(self._route, SymplecticRoute):
+            require_items(self.centre_dim**2, "Pauli strings")
+            return [self._route.projector(block) for block in range(self.centre_dim)]
+        require_dense(self.ambient_dim * len(self.families), self.ambient_dim, "the projectors")
+        bases = (closure.basis().to_dense() for closure in self._closures())
+        return [basis @ (basis.adjoint() @ basis).inverse() @ basis.adjoint() for basis in bases]
+
+    def block_diagonal(self) -> BlockForm:
+        """The exact block-diagonal form over the model's field, with one diagonal block for each family."""
+        closures = self._closures()
+        terms = {
+            name: direct_sum([SparseMatrix.from_dense(each.restrict(matrix)) for each in closures]).to_dense()
+            for name, matrix in zip(self._route.model.generators, self._spaces.maps)
+        }
+        return BlockForm(
+            hstack([each.basis().to_dense() for each in closures]), terms, [each.dim for each in closures]
+        )
+
+    def irreducible_subspace(self, block: int) -> ExactMatrix:
+        """Exact columns that span one copy of a block, over a larger field where that is needed."""
+        if whole_number(block, "block") >= self.centre_dim:
+            raise InputError(
+                f"there is no block {block}: they are numbered 0 to {count_text(self.centre_dim - 1)}"
+            )
+        return self._spaces.irreducible(block)
+
+    def unitary(self) -> Array:
+        """A floating U such that U H U† is ⊕ kron(H_k, identity(j_k)), in the blocks' order."""
+        return self._spaces.unitary()
+
+    def certificate(self) -> Certificate:
+        blocks = [[*shape, count] for shape, count in self._route.counts]
+        claim = {"dim": self.algebra_dim, "commutant": self.commutant_dim, "blocks": blocks}
+        return route_certificate("blocks", self._route, claim)
+
+    def summary(self) -> dict[str, Any]:
+        names = (
+            "centre_dim",
+            "algebra_dim",
+            "commutant_dim",
+            "generic_orbit_dim",
+            "ambient_dim",
+            "method",
+            "floats",
+        )
+        counts = [{**block._asdict(), "count": count} for block, count in self.block_counts.items()]
+        listed = {"blocks": self.blocks} if self.centre_dim <= _LISTED_BLOCKS else {}
+        return listed | {"block_counts": counts} | {name: getattr(self, name) for name in names}
+
+    def _rows(self) -> dict[str, str]:
+        rows = {key: text for key, text in super()._rows().items() if key not in ("blocks", "block_counts")}
+        lines = [
+            f"size {count_text(size)}, multiplicity {count_text(multiplicity)}"
+            + f"  × {count_text(count)}" * (count > 1)
+            for (size, multiplicity), count in self._route.counts
+        ]
+        return {
+            "blocks": "\n".join(lines[:24] + [f"... {len(lines)} shapes in all"] * (len(lines) > 24))
+        } | rows
+
+    def _formula(self) -> str:
+        pieces = [
+            rf"(M_{{{latex_count(size)}}} \otimes 1_{{{latex_count(multiplicity)}}})"
+            + rf"^{{\oplus {latex_count(count)}}}" * (count > 1)
+            for (size, multiplicity), count in self._route.counts
+        ]
+        return r"\mathcal{A} \cong " + r" \oplus ".join(pieces[:8] + [r"\cdots"] * (len(pieces) > 8))
+
+
+def decompose(
+    model: Model, *, method: str = "auto", progress: Progress = None, executor: Executor | None = None
+) -> Structure:
+    """The blocks of the model's algebra over ℂ.
+
+    >>> [(block.size, block.multiplicity) for block in er.decompose(er.models.collective_rotation(4)).blocks]
+    [(5, 1), (3, 3), (1, 2)]
+    """
+    with job(progress, executor):
+        return Structure(find_route(require_model(model), method))

@@ -1,0 +1,119 @@
+"""Pictures of results, with Matplotlib (the extra `plot`). Each draws on `ax`, if given, and returns it."""
+
+from collections.abc import Mapping
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+
+from ._base.errors import InputError, LimitError
+from ._base.text import count_text
+from ._questions.algebras import Algebra
+from ._questions.crosschecks import CrossCheck
+from ._questions.instants import floating_times
+from ._questions.orbits import Orbit
+from ._questions.reduction import ReducedModel
+from ._questions.snapshots.sampling import Sampling
+from ._questions.structure import Structure
+
+__all__ = ["blocks", "dynamics", "forbidden_steps", "growth", "singular_values"]
+
+_MOST_SQUARES = 4096
+
+
+def _axes(ax: Any, size: tuple[float, float] = (5.5, 3.2)) -> Any:
+    if ax is not None:
+        return ax
+    try:
+        from matplotlib import pyplot
+    except ImportError:
+        raise InputError("plots need Matplotlib: pip install matplotlib") from None
+    return pyplot.subplots(figsize=size, layout="constrained")[1]
+
+
+def _literal(text: object) -> str:
+    """A user's text, which Matplotlib must not read as a formula."""
+    return str(text).replace("$", r"\$")
+
+
+def growth(result: Orbit | Algebra, *, label: str | None = None, ax: Any = None) -> Any:
+    """How many basis words there are up to each length."""
+    ax = _axes(ax)
+    totals = list(accumulate(map(len, result.layers)))
+    ax.plot(totals, "o-", markersize=4, label=_literal(label or f"dimension {count_text(result.dim)}"))
+    ax.set(xlabel="word length", ylabel="independent words")
+    ax.set_ylim(0, max(ax.get_ylim()[1], 1.08 * totals[-1]))
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.get_major_locator().set_params(integer=True)
+    ax.legend()
+    return ax
+
+
+def blocks(structure: Structure, *, ax: Any = None) -> Any:
+    """The block-diagonal form: one square for each copy of each block, and one colour for each block."""
+    if sum(block.multiplicity * count for block, count in structure.block_counts.items()) > _MOST_SQUARES:
+        raise LimitError(
+            f"the diagram would have more than {_MOST_SQUARES} squares. Read block_counts instead."
+        )
+    ax, corner, size = _axes(ax, (4.2, 4.2)), 0, structure.ambient_dim
+    for index, block in enumerate(structure.blocks):
+        first = corner
+        for _ in range(block.multiplicity):
+            ends = corner, corner + block.size
+            ax.fill_between(ends, *ends, facecolor=f"C{index % 10}", linewidth=0)
+            corner += block.size
+        if 20 * (corner - first) >= size:
+            middle, right = (first + corner) / 2, first + corner < size
+            edge = middle + (block.size / 2 + size / 25) * (1 if right else -1)
+            text = f"$M_{{{block.size}}} \\otimes 1_{{{block.multiplicity}}}$"
+            ax.text(edge, middle, text, ha="left" if right else "right", va="center", fontsize=9)
+    ax.set(
+        xlim=(0, size),
+        ylim=(size, 0),
+        aspect="equal",
+        title=f"{structure.centre_dim} blocks in dimension {size}",
+    )
+    return ax
+
+
+def dynamics(
+    reduced: ReducedModel, operator: Any, at: Any, times: Any, *, label: str | None = None, ax: Any = None
+) -> Any:
+    """The floating expectation value of an operator against time."""
+    ax, instants = _axes(ax), floating_times(times)
+    if label is None and isinstance(at, Mapping):
+        label = ", ".join(
+            f"{name} = {f'{name}(t)' if callable(value) else value}" for name, value in at.items()
+        )
+    ax.plot(instants, reduced.expectation(operator, at, instants).real, label=_literal(label or ""))
+    ax.set(xlabel="time", ylabel="expectation (floating point)")
+    if label:
+        ax.legend()
+    return ax
+
+
+def forbidden_steps(sampling: Sampling, start: Any, stop: Any, *, ax: Any = None) -> Any:
+    """The steps at which snapshots alias, each as tall as the number of pairs that collide there."""
+    steps, ax = sampling.forbidden_steps(start, stop), _axes(ax, (6.5, 2.4))
+    positions, heights = [float(step) for step in steps], [len(step.pairs) for step in steps]
+    ax.vlines(positions, 0, heights, color="C3")
+    ax.plot(positions, heights, "o", color="C3", markersize=4, clip_on=False)
+    ax.set(xlim=floating_times([start, stop]), ylim=(0, max(heights, default=1) + 0.5))
+    ax.set(xlabel="step Δt", ylabel="colliding pairs")
+    ax.yaxis.get_major_locator().set_params(integer=True)
+    return ax
+
+
+def singular_values(report: CrossCheck, *, ax: Any = None) -> Any:
+    """A cross-check's floating singular values, against the exact rank."""
+    if report.singular_values is None:
+        raise InputError("this cross-check has no singular values. Give it a basis or snapshots.")
+    ax, values = _axes(ax), np.maximum(report.singular_values, 1e-20)
+    ax.semilogy(np.arange(1, len(values) + 1), values, ".", label="singular values (floating point)")
+    ax.axvline(report.exact_dim + 0.5, color="C3", label=f"exact dimension {report.exact_dim}")
+    if report.tolerance_range:
+        low, high = report.tolerance_range
+        ax.axhspan(max(low, 1e-20), high, color="C2", alpha=0.15, label="cuts that are right")
+    ax.set(xlabel="index", ylabel="relative size")
+    ax.legend()
+    return ax
