@@ -1,5 +1,6 @@
 """Exact numbers as text that reads back, and as sympy expressions."""
 
+import cmath
 import math
 from collections.abc import Iterable
 from fractions import Fraction
@@ -74,14 +75,38 @@ def locator(root: Root) -> tuple[Fraction, Fraction]:
     raise AssertionError
 
 
+def _turns(root: Root) -> Fraction | None:
+    """t such that the root is exp(2πi·t), if it is a root of unity."""
+    order = int(flint.fmpz_poly(list(root.coefficients)).is_cyclotomic())
+    return Fraction(round(cmath.phase(complex(root.ball(64))) / math.tau * order), order) if order else None
+
+
+def _is_radical(root: Root) -> bool:
+    """Whether this is the principal root of x^n − c."""
+    constant, *middle, leading = root.coefficients
+    if any(middle) or leading != 1 or root.degree == 1:
+        return False
+    return bool(root.ball(64).overlaps(flint.acb(-constant).root(root.degree)))
+
+
+def _root_text(root: Root) -> str:
+    if _is_radical(root):
+        radicand = -root.coefficients[0]
+        return _radical_text(radicand) if root.degree == 2 else f"(({digits(radicand)})^(1/{root.degree}))"
+    if (turns := _turns(root)) is not None:
+        return f"exp({sum_text([(2 * turns, 'pi*i')])})"
+    return f"root({gaussian(*locator(root))}, {', '.join(map(digits, root.coefficients))})"
+
+
 def number_text(number: Number) -> str:
     if number.is_rational:
         return fraction_text(number.to_fraction())
     terms = _radical_terms(number)
     if terms is not None:
         return sum_text((value, _radical_text(radicand)) for value, radicand in terms)
-    root = number.field.root
-    theta = f"root({gaussian(*locator(root))}, {', '.join(map(digits, root.coefficients))})"
+    field = number.field
+    theta = sum_text((Fraction(k), _root_text(atom)) for k, atom in zip(field.multipliers, field.atoms))
+    theta = theta if len(field.atoms) == 1 else f"({theta})"
     coefficients = list(map(to_fraction, number.element.coeffs()))
     if sum(map(bool, coefficients[1:])) == 1:
         return sum_text((value, power_text(theta, power)) for power, value in enumerate(coefficients))
@@ -92,6 +117,10 @@ def number_text(number: Number) -> str:
 def root_to_sympy(root: Root) -> Any:
     import sympy
 
+    if _is_radical(root):
+        return sympy.root(-root.coefficients[0], root.degree)
+    if (turns := _turns(root)) is not None:
+        return sympy.exp(2 * sympy.pi * sympy.I * sympy.Rational(turns))
     polynomial = sympy.Poly(root.coefficients[::-1], sympy.Symbol("x"))
     if root.is_real:
         # Both libraries number the real roots first, in increasing order.
@@ -112,6 +141,6 @@ def number_to_sympy(number: Number) -> Any:
     terms = _radical_terms(number)
     if terms is not None:
         return sympy.Add(*(sympy.Rational(value) * sympy.sqrt(radicand) for value, radicand in terms))
-    theta = root_to_sympy(number.field.root)
+    theta = sum(k * root_to_sympy(atom) for k, atom in zip(number.field.multipliers, number.field.atoms))
     values = map(to_fraction, number.element.coeffs())
     return sympy.Add(*(sympy.Rational(value) * theta**power for power, value in enumerate(values)))

@@ -89,18 +89,10 @@ class _Stated:
         column = ExactMatrix.of([[self.number(value)] for value in amplitudes.values()] or [[ZERO]])
         return VectorState(self.parsed.size, np.array(list(amplitudes) or [0], dtype=object), column)
 
-    def has_states(self, model: Model, given: list[State]) -> bool:
+    def states(self, model: Model) -> list[State]:
         states: list[State] = []
         proofs = iter(self.witness.get("eigenstates", ()))
         for kind, body in self.parsed.states():
-            if kind == "expectations":
-                pairs = (
-                    (self.string(self.parsed.string(s)), self.number(self.parsed.field.scalar(v)))
-                    for s, v in body
-                )
-                return len(given) == 1 and all(
-                    given[0].expectation(string) == value for string, value in pairs
-                )
             if kind == "eigenstate":
                 rows = problem.read_rows(
                     self.parsed.field, next(proofs)["levels"][-1]["vectors"], model.dim, ""
@@ -114,6 +106,17 @@ class _Stated:
                 states.append(self._vector(state))
             else:
                 states.append(ProductState([(self.number(up), self.number(down)) for up, down in state]))
+        return states
+
+    def has_states(self, model: Model, given: list[State]) -> bool:
+        kind, body = self.parsed.states()[0]
+        if kind == "expectations":
+            pairs = (
+                (self.string(self.parsed.string(s)), self.number(self.parsed.field.scalar(v)))
+                for s, v in body
+            )
+            return len(given) == 1 and all(given[0].expectation(string) == value for string, value in pairs)
+        states = self.states(model)
         if len(states) == len(given) == 1:
             return _is_parallel(states[0], given[0])
         first, second = (hstack([state.vector() for state in each]) for each in (states, given))

@@ -183,7 +183,7 @@ def algebra(
 
     >>> found = er.algebra(er.models.ising(2))
     >>> found.dim, found.words
-    (6, [(), ('B',), ('J',), ('B', 'B'), ('B', 'J'), ('J', 'B')])
+    (6, [(), ('B',), ('J',), ('B', 'B'), ('B', 'J'), ('B', 'B', 'J')])
     """
     require_choice("method", method, METHODS)
     require_model(model)
