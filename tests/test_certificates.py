@@ -197,6 +197,7 @@ def test_other_forgeries():
     empty = replaced(document, ("claim", "dim"), 0)
     empty["witness"] |= {"basis": {"denominator": 1, "rows": []}, "pivots": [], "words": []}
     assert "no words" in failure(empty)
+    assert "one name" in failure(replaced(document, ("problem", "generators", 0, "name"), "J"))
     one_class = replaced(document, ("witness", "partition"), [1] * 64)
     assert "partition is not invariant" in failure(one_class)
     assert "denominator" in failure(replaced(document, ("witness", "basis", "denominator"), 0))

@@ -68,9 +68,9 @@ def test_spectra_and_dimensions():
 
 
 def test_float64_gram_schmidt_goes_wrong_on_the_ring():
-    model = er.models.ising(11)
+    model = er.models.ising(12)
     matrices = [term.to_scipy() for term in model.terms.values()]
-    basis = [np.full(2**11, 2**-5.5)]
+    basis = [np.full(2**12, 2.0**-6)]
     for vector in basis:
         for matrix in matrices:
             new = matrix @ vector
@@ -79,7 +79,7 @@ def test_float64_gram_schmidt_goes_wrong_on_the_ring():
             if np.linalg.norm(new) > 1e-10 and len(basis) < 100:
                 basis.append(new / np.linalg.norm(new))
     report = er.crosscheck(model, "+", basis=np.array(basis).T)
-    assert (report.agrees, report.exact_dim) == (False, 32)
+    assert (report.agrees, report.exact_dim) == (False, 64)
     assert report.spurious.shape[1] > 0
 
 

@@ -25,7 +25,8 @@ def _bar() -> Iterator[Reporter]:
     with tqdm(delay=0.5, leave=False, miniters=0, unit="") as bar:
 
         def show(stage: str, done: int, total: int | None) -> None:
-            bar.desc, bar.total, bar.n = stage, total, done
+            # A new stage counts from 0 again, and tqdm would wait for it to pass the old count.
+            bar.desc, bar.total, bar.n, bar.last_print_n = stage, total, done, done
             bar.update(0)
 
         yield show

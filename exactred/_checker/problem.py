@@ -78,7 +78,8 @@ class Problem:
             raise OverLimits(f"there are more than {MAX_SITES} sites")
         self.size = 1 << self.sites if self.sites else integer(count, space)
         self.generators = [self._generator(each) for each in items(entry["generators"], "the generators")]
-        require(self.generators, "there are no generators")
+        names = {each["name"] for each in entry["generators"]}
+        require(0 < len(names) == len(self.generators), "there are no generators, or two have one name")
         if not isinstance(entry["constant"], bool):
             raise Malformed("constant must be true or false")
         text(record(entry["floats"], "floats", "rule changes")["rule"], "the rule for floats")

@@ -68,6 +68,7 @@ def recurrence(action: ModularMap, column: Array, probe: Array, longest: int) ->
     while found.count < min(2 * found.length, 2 * longest) + _QUIET_TERMS:
         found.add(int(modular.multiply(probe, column, action.prime)[0, 0]))
         column = action.on_columns(column)
+        report("minimal polynomial", found.length)
     return found
 
 

@@ -48,7 +48,7 @@ _KEYS = (
     "version",
 )
 _TOML = re.compile(
-    r"""^[ \t]*(?:\[ *terms\b|(?!H *=)["']?[\w.-]+["']?[ \t]*=[ \t]*(?!\[\s*\(|Sparse))""",
+    r"""^[ \t]*(?:\[ *terms\b|(?!H *=)["']?[\w.-]+["']?[ \t]*=)""",
     re.MULTILINE | re.IGNORECASE,
 )
 
@@ -91,14 +91,11 @@ def _recognise(source: dict[str, Any] | str, context: Context) -> Any:
         data = parse_json(source)
         is_model = isinstance(data, dict) and {key.lower() for key in data} & set(_KEYS)
         return _ModelFile(data) if is_model else nested_operator(data, context)
+    if listed := read_qiskit_list(bare, context):
+        return listed
     if _TOML.search(bare) and not re.match(r'\s*"?sep=', bare, re.IGNORECASE):
         return _ModelFile(parse_toml(source))
-    return (
-        read_qiskit_list(bare, context)
-        or read_stim(source, context)
-        or read_table(source, context)
-        or read_expression(source, context)
-    )
+    return read_stim(source, context) or read_table(source, context) or read_expression(source, context)
 
 
 def _operator_file(path: PathLike, context: Context) -> Any:

@@ -77,9 +77,9 @@ def _pennylane_operator(value: Any) -> Any:
     if getattr(value, "pauli_rep", None) is not None:
         if isinstance(value, pennylane.ops.Sum):
             # Its own Pauli form adds repeated terms in floating point.
-            weights, parts = value.terms()
-            pairs = zip(weights, (part.pauli_rep for part in parts))
-            return Products([(list(w.items()), c * k) for c, part in pairs for w, k in part.items()], wires)
+            return Products(
+                [term for part in value.operands for term in _pennylane_operator(part).terms], wires
+            )
         return Products(_pennylane_operator(value.pauli_rep).terms, wires)
     if getattr(value, "has_matrix", False):
         return OnWires(np.asarray(pennylane.matrix(value, wire_order=wires)), wires)

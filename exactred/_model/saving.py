@@ -43,6 +43,8 @@ def _state(state: State | LevelRequest) -> str:
     if isinstance(state, StabilizerState):
         signed = (_quoted("-" * (sign < 0) + repr(string)) for sign, string in state.stabilizers())
         return "{ stabilizers = " + _array(signed) + " }"
+    if state.dim <= _LARGEST_DENSE:
+        return _array(map(_quoted, state.vector().values.numbers()))
     indices, amplitudes = state.entries()
     keys = (f"{k:0{state.sites}b}" if state.dim.bit_count() == 1 else digits(k) for k in indices.tolist())
     return "{ " + ", ".join(f'"{k}" = {_quoted(v)}' for k, v in zip(keys, amplitudes.values.numbers())) + " }"

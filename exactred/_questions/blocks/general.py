@@ -181,6 +181,10 @@ class GeneralRoute(Route):
         matrix = self.module.represent(operator)
         return matrix is not None and all(commutes(each, [matrix]) for each in self._symmetries)
 
+    def symmetries(self) -> list[SparseMatrix]:
+        whole = self._symmetries if self.module.size == self.model.dim else []
+        return [SparseMatrix.from_dense(each).rescaled() for each in whole]
+
     def _proof_at(self, place: Place) -> dict[str, Any] | None:
         def simple(component: Component, seeds: Array, covector: Array) -> dict[str, Any]:
             whole = [(each % place.prime).astype(np.int64) for each in (seeds, covector)]

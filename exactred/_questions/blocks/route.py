@@ -83,6 +83,10 @@ class Route(ABC):
         """Whether the operator is in the algebra, if this route can tell."""
         return None
 
+    def symmetries(self) -> list[SparseMatrix]:
+        """Generic members of the commutant on the full space, if the route has found any."""
+        return []
+
     @property
     def algebra_dim(self) -> int:
         return sum(count * size**2 for (size, _), count in self.counts)

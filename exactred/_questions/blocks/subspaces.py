@@ -57,10 +57,11 @@ class BlockSpaces:
             count += 1
         return self._closures[family]
 
-    def _elements(self) -> Iterator[tuple[SparseMatrix, int]]:
-        """Members of the algebra, simplest first, each with the largest degree of eigenvalue worth trying."""
+    def _elements(self, size: int) -> Iterator[tuple[SparseMatrix, int]]:
+        """Members of the algebra or its commutant, each with the largest degree of eigenvalue to try."""
         for degree in (1, 2):
             yield from ((matrix, degree) for matrix in self.maps)
+        yield from ((matrix, size) for matrix in self._route.symmetries())
 
         def form(seed: int) -> SparseMatrix:
             weights = small_integers(seed, len(self.maps), 1, 3).values.parts.ravel().tolist()
@@ -75,11 +76,11 @@ class BlockSpaces:
                 element += (product - product.adjoint()) * IMAGINARY
 
     def irreducible(self, block: int) -> ExactMatrix:
-        """An eigenvector whose eigenvalue is simple in the block generates a single copy."""
+        """An eigenvector generates a single copy if its eigenvalue is simple in M_q, or in M_j."""
         family, root = self._route.labels[block]
         linear = Polynomial([-from_root(root), ONE])
         vectors = (vector for seed in itertools.count() if not (vector := self._inside(linear, seed)).is_zero)
-        found, elements = close(self.maps, next(vectors)), self._elements()
+        found, elements = close(self.maps, next(vectors)), self._elements(family.shape[0])
         while found.dim != family.shape[0]:
             (element, largest), vector = next(elements), next(vectors)
             minimal = minimal_polynomial(element, vector)
