@@ -193,6 +193,22 @@ def coefficients(modular_polynomial: Any, length: int = 0) -> Array:
     return residues(padded, modular_polynomial.modulus())
 
 
+def simple_factors(modular_polynomial: Any, degrees: int) -> list[Any]:
+    """The irreducible factors up to this degree that occur once. A full factorisation costs far more."""
+    prime = modular_polynomial.modulus()
+    x = power = polynomial([0, 1], prime)
+    rest = next((part for part, count in modular_polynomial.factor_squarefree()[1] if count == 1), x**0)
+    found = []
+    for _ in range(min(degrees, rest.degree())):
+        power = power.pow_mod(prime, rest)
+        part = (power - x).gcd(rest)
+        found += sorted((factor for factor, _ in part.factor()[1]), key=lambda f: [*map(int, f.coeffs())])
+        rest //= part
+        if not rest.degree():
+            break
+    return found
+
+
 def characteristic_polynomial(matrix: Array, prime: int) -> Any:
     return flint.nmod_mat(
         flint.fmpz_mat(*matrix.shape, matrix.astype(np.int64).ravel().tolist()), prime

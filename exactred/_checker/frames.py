@@ -121,16 +121,14 @@ class Partition:
         """The operator on class values. All rows of a class must have the same sums over each class."""
         classes, signs = self._classes, self._signs
         self._budget.spend(len(signs) * (rule.cost + 4) * 4)
-        sums = (
-            merged(
-                [
-                    (classes[column], entry * signs[column] * (sign or 1))
-                    for column, entry in rule.row(position)
-                ]
-            )
-            for position, sign in enumerate(signs)
-        )
-        rows = self._common(sums, {}, "the partition is not invariant")
+
+        def sums(position: int, sign: int) -> dict[int, int]:
+            total: dict[int, int] = {}
+            for column, entry in rule.row(position):
+                total[classes[column]] = total.get(classes[column], 0) + entry * signs[column]
+            return {own: entry * (sign or 1) for own, entry in total.items() if entry}
+
+        rows = self._common(map(sums, range(len(signs)), signs), {}, "the partition is not invariant")
         return Matrix([list(row.items()) for row in rows], rule.denominator, self._budget)
 
 

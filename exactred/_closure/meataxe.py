@@ -18,6 +18,7 @@ from .spinning import replay, spin_words
 Recipe = list[list[list[int]]]  # a sum of products of forms c0 + Σ c_k·generator_k
 
 _PATIENCE = 24  # rounds without progress, after which the module is taken not to be semisimple
+_EARLY = 4  # such rounds in which a large module is tried with linear factors alone
 _POWERS_AT_ONCE = 32
 _ENTRIES_AT_ONCE = 2**24
 
@@ -139,24 +140,22 @@ class _Search:
         """The rows without their parts in the components found so far."""
         return multiply(-multiply(rows, dual.T, self.prime), basis, self.prime, rows)
 
-    def _random_rows(self, basis: Array, dual: Array) -> Array:
-        rows = self.random.randint(-self.prime // 2, self.prime // 2, (self.width, self.size)).astype(float)
-        return self._remainder(rows, basis, dual)
+    def random_rows(self) -> Array:
+        return self.random.randint(-self.prime // 2, self.prime // 2, (self.width, self.size)).astype(float)
 
     def round(self, stalls: int) -> bool:
         """Try one random element. Returns whether anything was gained."""
         recipe = self.recipe(3 + stalls // 2, 2)
         element = Element.from_recipe(recipe, self.generators)
         transposed = element.transposed()
-        right, left = self._random_rows(self.basis, self.dual), self._random_rows(self.dual, self.basis)
+        right = self._remainder(self.random_rows(), self.basis, self.dual)
+        left = self._remainder(self.random_rows(), self.dual, self.basis)
         rest = self.size - len(self.basis)
         minimal = recurrence(element, right[:1].T, left[:1], rest).polynomial()
-        factors = [
-            modular.polynomial([-int(root), 1], self.prime) for root, power in minimal.roots() if power == 1
-        ]
-        if (not factors and minimal.degree() < 512) or stalls > 1:
-            factors = [factor for factor, power in minimal.factor()[1] if power == 1]
-        factors.sort(key=lambda factor: (factor.degree(), [int(c) for c in factor.coeffs()]))
+        # A factor helps only if its degree is that of its block's field, which is mostly 1, and trying
+        # a wrong one on a large block costs more than a few rounds do.
+        is_early = stalls < min(minimal.degree() // 128, _EARLY) and 2 * minimal.degree() > rest
+        factors = modular.simple_factors(minimal, 1 if is_early else 8 << max(stalls - _EARLY, 0))
         factors = factors[: _ENTRIES_AT_ONCE // right.size + 1]
         if not factors:
             return False
@@ -165,7 +164,7 @@ class _Search:
         )
         kernels = _polynomials_on(element, cofactors, right.T)
         cokernels = None
-        before, crowded = len(self.basis), False
+        before, known, crowded = len(self.basis), len(self.components), 0
         for index, factor in enumerate(factors):
             if not self._remainder(kernels[index, :1], self.basis[before:], self.dual[before:]).any():
                 continue
@@ -173,7 +172,7 @@ class _Search:
             if multiples is None:
                 continue
             if len(multiples) == self.width and self.width * factor.degree() < rest:
-                crowded = True
+                crowded += 1
                 continue
             if cokernels is None:
                 cokernels = _polynomials_on(transposed, cofactors, left.T)
@@ -181,9 +180,12 @@ class _Search:
             if comultiples is not None:
                 self._try(recipe, element, factor, multiples, comultiples[:, 0])
             report("decomposing", len(self.basis), self.size)
-        if crowded:
-            self.width = min(3 * self.width, self.size - len(self.basis) + 1)
-        return crowded or len(self.basis) > before
+        # More vectors make every round dearer, so they wait until few other blocks are left.
+        gained = len(self.components) - known
+        if crowded > gained and not is_early:
+            self.width = min(2 * self.width - 1, self.size - len(self.basis) + 1)
+            return True
+        return gained > 0
 
     def _multiples(self, element: Element, vectors: Array, factor: Any) -> Array | None:
         """Independent vectors among these, each with its first images, if f(element) kills them all."""
@@ -253,6 +255,20 @@ class _Search:
             ):
                 return recipe
         return None
+
+
+def looks_small(generators: Sequence[ModularMap]) -> bool:
+    """A quick guess that the algebra's dimension is at most a few times the module's.
+
+    A random element has a polynomial of degree q for each block of size q, whose factors' squared degrees
+    add up to about q²/2.
+    """
+    search = _Search(generators, 0)
+    element, rows = Element.from_recipe(search.recipe(3, 2), generators), search.random_rows()
+    found = recurrence(element, rows[:1].T, rows[1:2], search.size // 2)
+    return 2 * found.length < search.size and (
+        sum(factor.degree() ** 2 for factor, _ in found.polynomial().factor()[1]) <= 8 * search.size
+    )
 
 
 def decompose_modulo(generators: Sequence[ModularMap]) -> Decomposition | None:

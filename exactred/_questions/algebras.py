@@ -8,18 +8,21 @@ from typing import Any
 
 from .._arithmetic.fields import join
 from .._arithmetic.matrices import ExactMatrix, require_dense
-from .._arithmetic.primes import splits_often
+from .._arithmetic.modular import ModularMap
+from .._arithmetic.primes import places, splits_often
 from .._arithmetic.sparse import SparseMatrix
 from .._base.errors import InputError, require_choice
 from .._base.jobs import Progress, job
 from .._closure.closure import Closure, close, close_directly
 from .._closure.frames import BasisFrame
+from .._closure.meataxe import looks_small
 from .._model.floats import FloatRecord
 from .._model.model import Model, require_model
 from .._model.operators import Operator, as_matrix, fitted
 from .._model.pauli import PauliSum
 from .._model.strings import IDENTITY
 from .blocks import choice
+from .blocks.modules import all_interchangeable
 from .blocks.route import Route
 from .certificates import Certificate, certify
 from .pauli_group import PauliGroup, pure_group
@@ -31,6 +34,7 @@ METHODS = (*choice.METHODS, "closure", "direct")
 
 _ALWAYS_ENUMERATED = 12
 _ENUMERATED_IF_GRADED = 64
+_ENUMERATED_IF_SMALL = 1024
 
 
 def flattened(operator: Operator) -> ExactMatrix:
@@ -59,12 +63,17 @@ def _choose_method(model: Model) -> str:
         return "pauli"
     if model.dim <= _ALWAYS_ENUMERATED:
         return "closure"
+    if model.dim > _ENUMERATED_IF_SMALL or (model.dim > _ENUMERATED_IF_GRADED and all_interchangeable(model)):
+        return "auto"
+    matrices = [as_matrix(operator) for operator in model.generators.values()]
+    field = join(*(matrix.field for matrix in matrices))
+    graded = any(matrix.is_diagonal and not matrix.is_scalar for matrix in matrices)
     if model.dim <= _ENUMERATED_IF_GRADED:
-        matrices = [as_matrix(operator) for operator in model.generators.values()]
-        graded = any(matrix.is_diagonal and not matrix.is_scalar for matrix in matrices)
-        if graded or not splits_often(join(*(matrix.field for matrix in matrices))):
-            return "closure"
-    return "auto"
+        return "closure" if graded or not splits_often(field) else "auto"
+    if not graded or all(matrix.is_diagonal for matrix in matrices):
+        return "auto"
+    place = next(places(field))
+    return "closure" if looks_small([ModularMap.of(matrix, place) for matrix in matrices]) else "auto"
 
 
 class Algebra(Result):
