@@ -17,7 +17,7 @@ from ._model.model import Model
 from ._model.pauli import PauliSum
 from ._model.scalars import number
 from ._model.states import StabilizerState, State
-from ._model.strings import PauliString, multiply_strings
+from ._model.strings import PauliString, multiply_letters
 from ._model.terms import Terms, add_term
 
 __all__ = [
@@ -76,7 +76,7 @@ def _bonds(letters: str, edges: Iterable[_Edge], sites: int) -> PauliSum:
     terms: Terms = {}
     for *pair, weight in edges:
         for letter in letters:
-            add_term(terms, multiply_strings(PauliString.single(letter, site) for site in pair)[1], weight)
+            add_term(terms, multiply_letters((site, letter) for site in pair)[1], weight)
     return PauliSum(terms, sites)
 
 

@@ -50,7 +50,8 @@ def test_large_dimensions_print_as_powers_of_two_with_the_method(run):
 
 
 def test_a_model_file_with_an_eigenstate(run, tmp_path):
-    text = 'sites = 3\nstate = { at = { B = "1/20", J = 1 } }\nhamiltonian = "-B*(X0 + X1 + X2) - J*(Z0 Z1 + Z1 Z2 + Z2 Z0)"'
+    text = 'sites = 3\nstate = { at = { B = "1/20", J = 1 } }\n'
+    text += 'hamiltonian = "-B*(X0 + X1 + X2) - J*(Z0 Z1 + Z1 Z2 + Z2 Z0)"'
     (tmp_path / "ring.toml").write_text(text)
     assert run("reduce ring.toml --json --certificate c.json")[1]["dim"] == 2
     assert run("verify c.json --model ising:3 --state", "ground(B=0.05, J=1)")[0] == 0
@@ -78,7 +79,8 @@ def test_decompose_lie_and_pauli(run):
 
 
 def test_sampling(run):
-    line = "sampling collective_rotation:4 --state 0 --at x=-1 --at y=0,z=0 --step pi/2 --times 0,1 --forbidden 1,2 --suggest"
+    line = "sampling collective_rotation:4 --state 0 --at x=-1 --at y=0,z=0"
+    line += " --step pi/2 --times 0,1 --forbidden 1,2 --suggest"
     _, found = run(line + " --json --certificate c.json")
     assert (found["dim"], found["fills_orbit"], found["spans"], found["rank"]) == (5, True, False, 2)
     assert found["times"]["verdict"] == "does not span"

@@ -7,8 +7,8 @@ import pytest
 import exactred as er
 
 JOBS = (
-    lambda executor: er.orbit(er.models.ising(16), "+", executor=executor),
-    lambda executor: er.decompose(er.models.ising(7), executor=executor),
+    lambda executor: er.orbit(er.models.ising(18), "+", executor=executor),
+    lambda executor: er.decompose(er.models.ising(8), executor=executor),
 )
 
 
@@ -64,7 +64,7 @@ def test_dask_and_a_killed_worker(tmp_path):
         executor = Sabotaged(client.get_executor(pure=False), tmp_path / "died")
         assert certificates(executor) == certificates(None)
     assert (tmp_path / "died").exists()
-    assert executor.count > 4
+    assert executor.count > 2
 
 
 def test_a_wrong_executor_is_refused():

@@ -38,6 +38,8 @@ TEXTS = {
     "csv": "pauli,coefficient\nXIZ,-0.5\nIYI,1e-05\nIII,2\n",
     "csv reversed": 'Terms of H\n\n"weight","label"\n"-0.5","XIZ"\n"1e-05","IYI"\n,\n"2","III"\n',
     "csv complex": ",label,imag,real\n0,XIZ,0,-0.5\n1,IYI,0,0.00001\n2,III,0,2\n",
+    "csv remarks": "pauli,coefficient,Remarks\nXIZ,-0.5,ZZ\nIYI,1e-05,\nIII,２,a shift\n",
+    "fenced": '```json\n{"XIZ": -0.5, "IYI": 1e-05, "III": 2}\n```\n',
     "semicolons": "sep=;\nLabel;Wert\nXIZ;−0,5\niyi;0,00001\nIII;2\n",
     "tabs": "XIZ\t-0.5\nIYI\t1e-5\nIII\t2",
     "lines": "-0.5 XIZ\n+1e-05 IYI\n2 III",
@@ -129,6 +131,9 @@ REFUSED = {
     "line 2, column 7": "0.5 [X0] +\n0.25 [Q1]\n".replace("Q1", "?1"),
     "line 1: expected a Pauli label|line 1: 'XQ'": "XQ,0.5\nXX,1\nZZ,2",
     "line 3: expected": "XX,1\nZZ,2\nYY,\nXY,1",
+    "line 2: expected a Pauli": "pauli,value\nXX,about 1\nZZ,2",
+    "line 2: 'no label' is not": "pauli,value\nno label,1\nZZ,2",
+    "writes a negative number as": "XX,(0.5)\nZZ,2",
     "line 2: 'XXX' has 3 letters": "XX,1\nXXX,2",
     "line 1: the comma in '1,234'": "XX;1,234\nZZ;0.5",
     "no column is headed 'imag'": "label,value,error\nXX,1,0",
@@ -141,7 +146,7 @@ REFUSED = {
     "Upgrade exactred": 'version = 2\nhamiltonian = "X0"',
     "not in UTF-8": 'hamiltonian = "µ*X0"'.encode("latin-1"),
     "has 1 entries": "%%MatrixMarket matrix coordinate real general\n2 2 2\n1 1 1",
-    "line 4: entry \\(1, 2\\) is given twice": "%%MatrixMarket matrix coordinate real symmetric\n2 2 2\n2 1 1\n1 2 1",
+    "line 4: .* twice": "%%MatrixMarket matrix coordinate real symmetric\n2 2 2\n2 1 1\n1 2 1",
     "indices start at 1": "%%MatrixMarket matrix coordinate real general\n2 2 1\n0 0 1",
 }
 

@@ -172,6 +172,11 @@ def test_subspaces_projectors_and_the_unitary(kind):
         )
 
 
+def test_irreducible_subspaces_of_equal_sizes_are_not_confused():
+    structure = er.decompose(er.Model(planted([(2, 2), (2, 2)], 3)[0]))
+    assert [structure.ranks(structure.irreducible_subspace(k)[:, 0]) for k in (0, 1)] == [[1, 0], [0, 1]]
+
+
 def test_planted_ranks_and_perturbations():
     matrices, change = planted([(3, 2), (2, 3), (1, 2)], 1)
     structure = er.decompose(er.Model(matrices))

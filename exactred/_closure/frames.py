@@ -1,6 +1,7 @@
 """Frames: orthogonal families of vectors whose span holds an orbit, and that serve as its coordinates."""
 
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -88,10 +89,9 @@ class BasisFrame(Frame):
 def _explore(operators: Sequence[PauliSum], states: Sequence[State], most: int) -> Array | None:
     """The basis states that the operators reach from the states, unless there are more than `most`."""
     # A flip that one string alone makes never cancels, so those flips reach all their combinations.
-    certain = BinarySpan(
-        flip for each in operators for flip, group in each.flips().items() if len(group) == 1
-    )
-    if max(1 << certain.rank, *(state.support_size for state in states)) > most:
+    flips = (Counter(string.x for string in each.terms) for each in operators)
+    certain = (flip for counts in flips for flip, count in counts.items() if count == 1)
+    if max(state.support_size for state in states) > most or 1 << BinarySpan(certain).rank > most:
         return None
     seen = frontier = np.unique(np.concatenate([state.entries()[0] for state in states]))
     moving = [each for each in operators if any(string.x for string in each.terms)]

@@ -47,6 +47,7 @@ _KEYS = (
     "wires",
     "version",
 )
+_BRACKETED_TERM = re.compile(r"[0-9j)] \[[0-9XYZ^ ]*\]$")
 _TOML = re.compile(
     r"""^[ \t]*(?:\[ *terms\b|(?!H *=)["']?[\w.-]+["']?[ \t]*=)""",
     re.MULTILINE | re.IGNORECASE,
@@ -95,6 +96,8 @@ def _recognise(source: dict[str, Any] | str, context: Context) -> Any:
         return listed
     if _TOML.search(bare) and not re.match(r'\s*"?sep=', bare, re.IGNORECASE):
         return _ModelFile(parse_toml(source))
+    if _BRACKETED_TERM.search(bare.rstrip()[-1000:]):
+        return read_expression(source, context)
     return read_stim(source, context) or read_table(source, context) or read_expression(source, context)
 
 

@@ -19,6 +19,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_FENCE = re.compile(r"^```\w*$", re.MULTILINE)  # left over from pasting Markdown
 _COMMENT = re.compile(r"#.*|^\s*(?://|%).*")
 
 
@@ -68,7 +69,7 @@ def decode(content: bytes) -> str:
         raise InputError(
             "this is a binary file of no known format. Save the Hamiltonian as text, .npy or .npz."
         )
-    return re.sub(r"\r+\n?", "\n", text)
+    return _FENCE.sub("", re.sub(r"\r+\n?", "\n", text))
 
 
 def without_comments(text: str) -> list[str]:

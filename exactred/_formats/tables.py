@@ -20,6 +20,7 @@ _NUMBER = re.compile(
 )
 _STIM = re.compile(r"([-+]?)(i?)([IXYZ_]+|[IXYZ][0-9]+(?:\*[IXYZ][0-9]+)*)")
 _IMAGINARY = re.compile(r"\b(im|imag|imaginary)\b|_im(ag)?\b")
+_REMARKS = re.compile(r"(remark|comment|note|description|source|unit)s?", re.IGNORECASE)
 _ROW_NUMBERS = ("", "index", "id", "row", "no", "no.", "n", "unnamed: 0")
 
 
@@ -105,6 +106,11 @@ class _Numbers:
 
     def __call__(self, row: Row, column: int) -> Number:
         with located(f"{row.where}, cell {column + 1}"):
+            if re.fullmatch(r"\( *[0-9.,]+ *\)", row.cells[column]):
+                raise InputError(
+                    f"a spreadsheet writes a negative number as {shorten(row.cells[column])}."
+                    " Remove the brackets, and write its sign."
+                )
             return parse_number(row.cells[column].replace(",", "."))
 
 
@@ -112,6 +118,26 @@ def _is_heading(row: Row) -> bool:
     """A title or header has no number in it, or is a phrase; a mistyped term is neither."""
     words = [word for word in re.findall(r"[^\W\d_]{2,}", row.text) if not _DENSE.fullmatch(word)]
     return (not row.numbers and not (row.labels and not words)) or (len(words) >= 2 and not row.labels)
+
+
+def _count_headings(rows: list[Row], delimiter: str) -> int:
+    count = next((k for k, row in enumerate(rows) if not _is_heading(row)), len(rows))
+    # A row that has the shape of the terms just below it is a mistyped term.
+    while count and delimiter != " ":
+        row = rows[count - 1]
+        if sum(map(bool, row.cells)) < 2 or not (row.labels or row.numbers):
+            break
+        count -= 1
+    return count
+
+
+def _drop_remarks(header: list[str], body: list[Row], context: Context) -> None:
+    """Blank the columns that the header names as remarks."""
+    for column, name in enumerate(header):
+        if _REMARKS.fullmatch(name):
+            context.notes.append(f"the column {name!r} is not used.")
+            for row in body:
+                row.cells[column : column + 1] = [""]
 
 
 def _columns(first: Row, header: list[str], context: Context) -> tuple[int, list[int]]:
@@ -187,8 +213,11 @@ def read_stim(text: str, context: Context) -> Products | None:
 def read_table(text: str, context: Context) -> Products | list[list[Number]] | None:
     """A table of Pauli terms, or the rows of a matrix. None if the text is neither."""
     rows, delimiter = _rows(text)
-    start = next((k for k, row in enumerate(rows) if not _is_heading(row)), len(rows))
+    start = _count_headings(rows, delimiter)
     headings, body = rows[:start], rows[start:]
+    has_header = headings and sum(map(bool, headings[-1].cells)) > 1 and delimiter != " "
+    header = headings[-1].cells if has_header else []
+    _drop_remarks(header, body, context)
     complete = [
         row
         for row in body
@@ -208,9 +237,6 @@ def read_table(text: str, context: Context) -> Products | list[list[Number]] | N
                     f"{row.where}: expected {len(body[0].numbers)} numbers, and found {shorten(row.text)!r}"
                 )
         return [[read(row, column) for column in row.numbers] for row in body]
-    header = (
-        headings[-1].cells if headings and sum(map(bool, headings[-1].cells)) > 1 and delimiter != " " else []
-    )
     label, numbers = _columns(complete[0], header, context)
     pairs = []
     for row in body:

@@ -14,7 +14,7 @@ LIBRARIES = ("openfermion", "pennylane", "qiskit", "qutip", "stim")
 
 @dataclass(frozen=True)
 class Products:
-    """Σ coefficient·Π factor. A factor is (wire, letter): I, X, Y, Z, or + and − for fermion ladders."""
+    """Σ coefficient·Π factor. A factor is (wire, letter): all I, X, Y and Z, or all + and − (fermions)."""
 
     terms: Sequence[tuple[Sequence[tuple[Hashable, str]], Any]]
     wires: Sequence[Hashable] = ()

@@ -85,7 +85,7 @@ def _parts(number: Number) -> tuple[Fraction, ...]:
 def _clusters(sizes: Sequence[Fraction]) -> list[list[Fraction]]:
     """Runs of near-ties that involve a long decimal. A run spans at most SNAP_DISTANCE."""
     runs: list[list[Fraction]] = []
-    for size in sorted(sizes):
+    for size in sorted(sizes) if any(map(_is_long_decimal, sizes)) else ():
         if runs and size - runs[-1][0] <= SNAP_DISTANCE * size:
             runs[-1].append(size)
         else:

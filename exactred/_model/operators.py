@@ -1,7 +1,10 @@
 """Reading an operator from text, rows or another library's object."""
 
+import math
 import re
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from functools import reduce
+from itertools import starmap
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,7 +13,7 @@ from .._arithmetic import integers
 from .._arithmetic.coordinates import Coordinates
 from .._arithmetic.integers import Array
 from .._arithmetic.matrices import ExactMatrix
-from .._arithmetic.numbers import IMAGINARY, ONE, Number, rational
+from .._arithmetic.numbers import IMAGINARY, POWERS_OF_I, Number, rational
 from .._arithmetic.sparse import SparseMatrix, matrix_sum
 from .._base.errors import ExactredError, InputError, located
 from .._base.limits import require_sites
@@ -20,7 +23,7 @@ from .floats import FloatReader
 from .parser import CONSTANT, PI, Parser
 from .pauli import PauliSum, pauli_expansion, pauli_total
 from .scalars import library, read_number
-from .strings import IDENTITY, PauliString
+from .strings import IDENTITY, PauliString, multiply_letters
 from .terms import Terms
 from .wires import Wires
 
@@ -90,15 +93,13 @@ class OperatorReader(FloatReader):
         weights = self.tidy(self._numbers([weight for _, weight in value.terms], name), name)
         total: Terms = {}
         for (factors, _), weight in zip(value.terms, weights):
-            product: Terms = {IDENTITY: weight}
-            for wire, letter in factors:
-                site = self.wires.site(wire)
-                sites = max(sites, site + 1)
-                if letter != "I":
-                    factor = (
-                        _ladder(site, letter) if letter in "+-" else {PauliString.single(letter, site): ONE}
-                    )
-                    product = terms.multiply(product, factor)
+            placed = [(self.wires.site(wire), letter) for wire, letter in factors]
+            sites = max(sites, max(placed, default=(-1,))[0] + 1)
+            if placed and placed[0][1] in "+-":
+                product = reduce(terms.multiply, starmap(_ladder, placed), {IDENTITY: weight})
+            else:
+                phase, string = multiply_letters(placed)
+                product = {string: weight * POWERS_OF_I[phase]}
             for string, coefficient in product.items():
                 terms.add_term(total, string, coefficient)
         return PauliSum(total, sites)
@@ -117,10 +118,7 @@ class OperatorReader(FloatReader):
         if isinstance(value, ExactMatrix):
             value = SparseMatrix.from_dense(value)
         if isinstance(value, SparseMatrix):
-            if (
-                value.values.denominator == 1
-                or max(integers.bound(value.values.parts), value.values.denominator) < 2**37
-            ):
+            if not _may_hold_long_decimals(value.values):
                 return value
             entries = np.fromiter(value.values.numbers(), dtype=object)
             return self._entries(value.shape, value.row_numbers(), value.indices, entries)
@@ -157,6 +155,15 @@ class OperatorReader(FloatReader):
 
         distinct = Coordinates.of(self.tidy(self._numbers((values[k] for k in first), name), name))
         return SparseMatrix.from_entries(shape, rows, columns, distinct.like(distinct.parts[:, which]))
+
+
+def _may_hold_long_decimals(values: Coordinates) -> bool:
+    denominator = values.denominator
+    if max(integers.bound(values.parts), denominator) < 2**37:
+        return False
+    other_primes = denominator // math.gcd(denominator, 10 ** denominator.bit_length())
+    parts = integers.holding(values.parts, denominator)
+    return bool(((parts % other_primes == 0) & (parts % denominator != 0)).any())
 
 
 def _is_row(value: Any) -> bool:

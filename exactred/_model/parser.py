@@ -16,7 +16,7 @@ from .._base.errors import ExactredError, InputError, LimitError
 from .._base.limits import MAX_NESTING, require_sites
 from .._base.text import integer
 from . import functions, terms
-from .strings import IDENTITY, PauliString, multiply_strings
+from .strings import IDENTITY, PauliString, multiply_letters
 from .terms import Terms
 from .tokens import FACTOR, NUMERAL, Token, numeral, position, tokens
 from .wires import Wires
@@ -224,17 +224,18 @@ class Parser:
             )
 
     def _pauli(self, text: str) -> Affine:
-        strings = []
+        factors = []
         for letter, *spellings in FACTOR.findall(text):
             wire = "".join(spellings)
             if spellings[2]:
                 site = self.wires.site(integer(wire) if wire.isdigit() else wire[1:-1])
             else:
                 site = integer(wire)
-            self._note_style("lower" if letter.islower() else "upper")
-            self._note_sites(site + 1)
-            strings.append(PauliString.single(letter[0].upper(), site))
-        phase, string = multiply_strings(strings)
+            factors.append((site, letter[0]))
+        for is_lower in {letter.islower() for _, letter in factors}:
+            self._note_style("lower" if is_lower else "upper")
+        self._note_sites(max(factors)[0] + 1)
+        phase, string = multiply_letters((site, letter.upper()) for site, letter in factors)
         return Affine({CONSTANT: {string: POWERS_OF_I[phase]}})
 
     def _name(self, name: str) -> Affine:

@@ -84,6 +84,19 @@ def multiply_strings(strings: Iterable[PauliString]) -> tuple[int, PauliString]:
     return phase % 4, result
 
 
+def multiply_letters(factors: Iterable[tuple[int, str]]) -> tuple[int, PauliString]:
+    """The same for pairs (site, letter), without making a string of each."""
+    phase = x = z = 0
+    for site, letter in factors:
+        require_sites(site + 1)
+        if letter in "XY":
+            phase += 2 * (z >> site & 1) + (letter == "Y")
+            x ^= 1 << site
+        if letter in "YZ":
+            z ^= 1 << site
+    return (phase - (x & z).bit_count()) % 4, PauliString(x, z)
+
+
 def index_mask(mask: int, sites: int) -> int:
     """A mask of sites as a mask on basis-state indices, where site 0 is the highest bit."""
     return int(f"{mask:0{sites}b}"[::-1], 2)

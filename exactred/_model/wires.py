@@ -25,7 +25,7 @@ class Wires:
             return self._sites[wire]
         if self._fixed:
             raise InputError(f"the wire {wire!r} is not in the model. {choices(wire, map(str, self._sites))}")
-        if isinstance(wire, Integral) and int(wire) >= 0:
+        if isinstance(wire, int | Integral) and int(wire) >= 0:
             self._numbered, site = True, int(wire)
         else:
             site = self._sites[wire] = len(self._sites)

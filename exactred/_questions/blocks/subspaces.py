@@ -78,8 +78,8 @@ class BlockSpaces:
     def irreducible(self, block: int) -> ExactMatrix:
         """An eigenvector generates a single copy if its eigenvalue is simple in M_q, or in M_j."""
         family, root = self._route.labels[block]
-        linear = Polynomial([-from_root(root), ONE])
-        vectors = (vector for seed in itertools.count() if not (vector := self._inside(linear, seed)).is_zero)
+        own = Polynomial([-from_root(root), ONE])
+        vectors = (vector for seed in itertools.count() if not (vector := self._inside(own, seed)).is_zero)
         found, elements = close(self.maps, next(vectors)), self._elements(family.shape[0])
         while found.dim != family.shape[0]:
             (element, largest), vector = next(elements), next(vectors)

@@ -1,0 +1,81 @@
+"""One measurement, in a process of its own. As a script, this file is that process."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import cases
+import peers
+
+LIMIT = 60
+_SET_UP = 20  # seconds more for start-up and inputs, which are not timed
+_SHORT = 0.5  # a run shorter than this is repeated, and the median is kept
+
+
+@dataclass
+class Measurement:
+    answer: object = None
+    expected: object = None
+    seconds: float | None = None
+    mebibytes: int = 0
+    failure: str = ""
+
+    @property
+    def is_wrong(self):
+        return not self.failure and self.expected is not None and self.answer != self.expected
+
+    def cells(self):
+        if self.failure:
+            return ["", "", "", self.failure]
+        verdict = f"WRONG, not {self.expected}" if self.is_wrong else "" if self.expected is None else "right"
+        return [f"{self.seconds:.3g}", str(self.mebibytes), str(self.answer), verdict]
+
+
+def _watch(command):
+    with tempfile.TemporaryFile("w+") as output:
+        process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=output, stderr=subprocess.STDOUT)
+        timer = threading.Timer(LIMIT + _SET_UP, process.kill)
+        timer.start()
+        _, status, usage = os.wait4(process.pid, 0)
+        timer.cancel()
+        process.returncode = os.waitstatus_to_exitcode(status)
+        output.seek(0)
+        last = output.read().strip().rpartition("\n")[2]
+    if process.returncode:
+        return Measurement(failure=f"stopped after {LIMIT} s" if process.returncode < 0 else last[:110])
+    return Measurement(
+        **json.loads(last), mebibytes=usage.ru_maxrss >> (20 if sys.platform == "darwin" else 10)
+    )
+
+
+def in_python(case, *arguments):
+    return _watch([sys.executable, __file__, json.dumps([case.__name__, *arguments])])
+
+
+def in_gap(modular, job, n):
+    with tempfile.TemporaryDirectory() as folder:
+        script = Path(folder, "job.g")
+        script.write_text(peers.gap_script(job, n, modular))
+        measured = _watch(["gap", "-q", "-b", "-o", "8g", "--quitonbreak", str(script)])
+    measured.expected = cases.expected(job, n)
+    return measured
+
+
+def _time(name, *arguments):
+    run, expected = getattr(cases, name)(*arguments)
+    times = []
+    while not times or (times[0] < _SHORT and len(times) < 5):
+        start = time.perf_counter()
+        answer = run()
+        times.append(time.perf_counter() - start)
+    return {"answer": answer, "expected": expected, "seconds": sorted(times)[len(times) // 2]}
+
+
+if __name__ == "__main__":
+    print(json.dumps(_time(*json.loads(sys.argv[1]))))
