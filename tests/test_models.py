@@ -311,3 +311,27 @@ def test_snap_drops_no_small_term_and_merges_no_distinct_ones():
         ["Z0 + 1.2345678901234567e-20 X0 + 0.11363254995095774 Z1 + 0.11363228842158359 Z2"], floats="snap"
     )
     assert len(set(model.terms["p1"].terms.values())) == 4
+
+
+def test_a_bare_identity_goes_with_sites_and_with_labels():
+    assert er.pauli("Y0 + 2*I + X1") == er.pauli("2 + Y0 + X1")
+    assert er.pauli("(I + Z0)(I - Z1) + I*X0 + X1") == er.pauli("1 + Z0 - Z1 - Z0 Z1 + X0 + X1")
+    assert er.pauli("(I + Z) ⊗ X + I ⊗ Y") == er.pauli("X1 + Z0 X1 + Y1")
+
+
+def test_scipy_cannot_rearrange_an_exact_matrix():
+    matrix = er.pauli("Z0 X1 + 2 Z1 X0").matrix()
+    expected = matrix.to_numpy()
+    exported = matrix.to_scipy()
+    abs(exported).max()
+    exported.indices[:] = 0
+    assert (matrix.to_numpy() == expected).all()
+    structure = er.decompose(er.Model([matrix]))
+    structure.unitary()
+    assert structure.irreducible_subspace(0).shape == (4, 1)
+
+
+def test_rows_with_thousands_of_entries():
+    hub = np.zeros((4100, 4100), dtype=np.int8)
+    hub[0, 1:] = hub[1:, 0] = np.arange(4099) % 3 + 1
+    assert er.orbit(er.Model([hub]), np.arange(4100)).dim == 3

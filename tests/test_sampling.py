@@ -174,7 +174,7 @@ def test_sums_of_cyclic_subspaces():
     assert er.cyclic_sum(model, "+", [[1, 0], [2, 0], [0, 1]]).dims == [1, 1, 4]
     found = er.cyclic_sum(model, "+")
     assert (found.fills_orbit, er.cyclic_sum(model, "+", found.points).dim) == (True, 8)
-    # H² is a multiple of the identity at every point, so the sum never passes 1 + 3 of the orbit's 8 dimensions.
+    # H² is a multiple of the identity at every point, so the sum stays within 1 + 3 of the 8 dimensions.
     clifford = er.Model(["XII", "ZXI", "ZZX"])
     stuck = er.cyclic_sum(clifford, "0")
     assert (stuck.dim, stuck.orbit_dim, stuck.fills_orbit) == (4, 8, False)

@@ -36,7 +36,7 @@ class ModularMap:
         if not isinstance(matrix, np.ndarray):
             long_rows = np.diff(matrix.indptr).max(initial=0) > _EXACT_LENGTH
             if long_rows:
-                matrix = matrix.astype(np.int64)
+                matrix = matrix.copy().astype(np.int64)
             elif 16 * matrix.nnz + 4096 > self.shape[0] * self.shape[1]:
                 matrix = matrix.toarray()
         self.matrix = matrix

@@ -114,10 +114,13 @@ class SparseMatrix:
         return SparseMatrix(self.shape, self.starts, self.indices, values)
 
     def pattern(self, data: Array) -> Any:
-        """A SciPy matrix with `data` in place of the values."""
+        """A SciPy matrix with `data` in place of the values, for products. It shares the indices."""
+        # Many SciPy methods sort the indices in place. They must fail, not rearrange this matrix.
+        indices = self.indices.view()
+        indices.flags.writeable = False
         # SciPy would copy the indices to match a wider type of `starts`.
-        starts = self.starts.astype(self.indices.dtype) if len(self.indices) < 2**31 else self.starts
-        return scipy.sparse.csr_array((data, self.indices, starts), shape=self.shape)
+        starts = self.starts.astype(indices.dtype) if len(indices) < 2**31 else self.starts
+        return scipy.sparse.csr_array((data, indices, starts), shape=self.shape)
 
     def rows(self, chosen: Array) -> "SparseMatrix":
         lengths = self.starts[chosen + 1] - self.starts[chosen]
@@ -268,7 +271,7 @@ class SparseMatrix:
         return sorted(triples, key=lambda triple: triple[:2])
 
     def to_scipy(self) -> Any:
-        return self.pattern(self.values.to_numpy())
+        return self.pattern(self.values.to_numpy()).sorted_indices()
 
     def to_numpy(self) -> Array:
         return self.to_dense().to_numpy()

@@ -53,6 +53,13 @@ class Affine:
         return all(string == IDENTITY for part in self.parts.values() for string in part)
 
 
+def _joint_width(left: Affine, right: Affine) -> int:
+    """A bare I is a label, but it goes with numbered sites too."""
+    if left.width == right.width or left.is_scalar == right.is_scalar:
+        return max(left.width, right.width)
+    return right.width if left.is_scalar else left.width
+
+
 class Parser:
     """`mode` is "scalar", "state" (with kets), "operator", or "model" (with parameters)."""
 
@@ -93,7 +100,7 @@ class Parser:
             value = self._product()
             if total.width != value.width and not (total.is_scalar or value.is_scalar):
                 raise InputError(f"labels of lengths {total.width} and {value.width} are added. Pad with I.")
-            total.width = max(total.width, value.width)
+            total.width = _joint_width(total, value)
             for name, part in value.parts.items():
                 target = total.parts.setdefault(name, {})
                 for string, coefficient in part.items():
@@ -120,7 +127,7 @@ class Parser:
         return result
 
     def _times(self, left: Affine, sign: str, right: Affine) -> Affine:
-        width = max(left.width, right.width)
+        width = _joint_width(left, right)
         if sign == "/":
             right = Affine.scalar(functions.reciprocal(self._number(right, "a divisor")))
         elif left.width and right.width:
