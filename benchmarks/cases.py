@@ -6,12 +6,17 @@ import random
 import subprocess
 import sys
 import tempfile
+import time
+import timeit
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import peers
 
 import exactred as er
+from exactred._arithmetic import modular
+from exactred._closure import closure
 
 models = er.models
 # Free-fermion sectors give the ring's algebra; reflection alone splits the mixed-field chain.
@@ -50,8 +55,47 @@ def blocks(job, n):
     return lambda: er.decompose(make(n)).algebra_dim, expected(job, n)
 
 
-def two_spins():
-    return lambda: er.reduce(er.Model.parse("Z0 Z1 + h*(X0 + X1)"), "0").dim, 3
+def two_spins(question):
+    ask, answer = {
+        "reduce": (lambda model: er.reduce(model, "0").dim, 3),
+        "algebra": (lambda model: er.algebra(model).dim, 6),
+        "decompose": (lambda model: er.decompose(model).centre_dim, 3),
+    }[question]
+    return lambda: ask(er.Model.parse("Z0 Z1 + h*(X0 + X1)")), answer
+
+
+def heisenberg_levels(n):
+    """One operator, with a distinct level for each multiplet."""
+    return lambda: er.algebra(models.heisenberg(n)).dim, math.comb(n, n // 2)
+
+
+def spinning_rate(job, n):
+    """The answer is the rate of the first prime's spinning, in billions of operations a second."""
+    counted, spent = [], []
+    multiply, spin = modular.multiply, closure.spin
+
+    def counting(left, right, *rest):
+        counted.append(2 * left.size * right.shape[1] * (len(spent) == 1))
+        return multiply(left, right, *rest)
+
+    def timing(*arguments):
+        spent.append(-time.perf_counter())
+        echelons = spin(*arguments)
+        spent.append(time.perf_counter())
+        return echelons
+
+    def run():
+        with mock.patch.object(modular, "multiply", counting), mock.patch.object(closure, "spin", timing):
+            _ask(job, n)
+        return round(sum(counted) / sum(spent[:2]) / 1e9)
+
+    return run, None
+
+
+def product_rate(size):
+    """The same rate, for NumPy's product of two float64 matrices."""
+    matrix = np.ones((size, size))
+    return lambda: round(2 * size**3 / min(timeit.repeat(lambda: matrix @ matrix, number=1)) / 1e9), None
 
 
 def random_ising(n):
@@ -213,15 +257,22 @@ SUITES = {
         (collective_orbit, 500),
         (collective_algebra, 30),
         (ring_lie, 30),
+        (heisenberg_levels, 8),
+        (heisenberg_levels, 10),
     ],
     "others": [
-        (two_spins,),
+        *((two_spins, question) for question in ("reduce", "algebra", "decompose")),
         (random_graph, 12),
         (random_graph, 14),
         (hidden_orbit, 90, 70, 40),
         (hidden_algebra, 90, 70, 40),
         (pxp_ring, 24),
         (two_flips, 60),
+    ],
+    "rates": [
+        (spinning_rate, "ring orbit", 22),
+        (spinning_rate, "mixed-field orbit", 15),
+        (product_rate, 3000),
     ],
     "reading": [
         (reading, kind, count)

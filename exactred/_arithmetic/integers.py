@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from itertools import pairwise
 from typing import Any, TypeAlias
 
 import flint
@@ -77,6 +78,22 @@ def product(left: Array, right: Array) -> Array:
     else:
         result = from_flint(to_flint(left) * to_flint(right))
     return result
+
+
+def limb_product(matrix: Any, vectors: Array) -> Array:
+    """matrix @ vectors for long integers, 32 bits at a time. Rows' magnitudes must add up to under 2^30."""
+    count = bound(vectors).bit_length() // 32 + 2
+    packed = b"".join(
+        [entry.to_bytes(4 * count, "little", signed=True) for entry in vectors.ravel().tolist()]
+    )
+    limbs = np.frombuffer(packed, "<u4").reshape(len(vectors), -1).astype(np.int64)
+    sums = (matrix @ limbs).reshape(-1, count).T.copy()
+    for low, high in pairwise(sums):
+        high += low >> 32
+    # Two's complement: the result fits in `count` limbs, so what is carried out of the last is dropped.
+    rows = np.ascontiguousarray(sums.T, "<u4").view(f"V{4 * count}").ravel().tolist()
+    entries = [int.from_bytes(row, "little", signed=True) for row in rows]
+    return np.array(entries, dtype=object).reshape(matrix.shape[0], vectors.shape[1])
 
 
 def quotients(array: Array, denominator: int) -> Array:

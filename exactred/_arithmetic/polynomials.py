@@ -12,7 +12,7 @@ from .coordinates import Coordinates
 from .fields import RATIONALS, Field, join
 from .matrices import ExactMatrix
 from .numbers import ONE, ZERO, Number
-from .primes import Place
+from .primes import Place, places
 from .printing import power_text, sum_text
 from .roots import Ball, RationalPolynomial, Root, precisions, roots_of
 
@@ -103,6 +103,12 @@ class Polynomial:
     def gcd(self, other: "Polynomial") -> "Polynomial":
         if self.field.degree == other.field.degree == 1:
             return Polynomial.rational(self.to_flint().gcd(other.to_flint()))
+        if self.coefficients and other.coefficients:
+            # Euclid's algorithm swells the coefficients, and one prime can show that there is no factor.
+            place = next(places(join(self.field, other.field)))
+            image = self.at(place)
+            if image.degree() == self.degree and not image.gcd(other.at(place)).degree():
+                return Polynomial([ONE])
         first, second = self.monic(), other.monic()
         while second.coefficients:
             first, second = second, divmod(first, second)[1].monic()
@@ -149,12 +155,16 @@ class Polynomial:
 
     def factors(self, field: Field) -> list["Polynomial"]:
         """The monic irreducible factors over a field, of a polynomial without repeated roots (Trager)."""
+        if self.field.degree == 1 < field.degree and len(pieces := self.factors(RATIONALS)) > 1:
+            return [factor for piece in pieces for factor in piece.factors(field)]
         theta = Number(field, _X)
         for step in itertools.count():
             moved = self.shifted(theta * step)
             pieces = moved.norm(field).factor()[1]
             if all(power == 1 for _, power in pieces):
                 break
+        if len(pieces) == 1:
+            return [self.monic()]
         ordered = sorted((piece for piece, _ in pieces), key=lambda piece: (piece.degree(), piece.coeffs()))
         return [moved.gcd(Polynomial.rational(piece)).shifted(theta * -step) for piece in ordered]
 
