@@ -1,4 +1,4 @@
-"""Set-up shared by the tests and by the examples in docstrings and docs."""
+"""Set-up shared by the tests and by the examples in docstrings."""
 
 import os
 

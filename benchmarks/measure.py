@@ -1,11 +1,9 @@
 """One measurement, in a process of its own. As a script, this file is that process."""
 
 import json
-import os
 import subprocess
 import sys
 import tempfile
-import threading
 import time
 from dataclasses import dataclass
 from pathlib import Path
@@ -38,20 +36,11 @@ class Measurement:
 
 
 def _watch(command):
-    with tempfile.TemporaryFile("w+") as output:
-        process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=output, stderr=subprocess.STDOUT)
-        timer = threading.Timer(LIMIT + _SET_UP, process.kill)
-        timer.start()
-        _, status, usage = os.wait4(process.pid, 0)
-        timer.cancel()
-        process.returncode = os.waitstatus_to_exitcode(status)
-        output.seek(0)
-        last = output.read().strip().rpartition("\n")[2]
-    if process.returncode:
-        return Measurement(failure=f"stopped after {LIMIT} s" if process.returncode < 0 else last[:110])
-    return Measurement(
-        **json.loads(last), mebibytes=usage.ru_maxrss >> (20 if sys.platform == "darwin" else 10)
-    )
+    watcher = [sys.executable, "-S", Path(__file__).with_name("watch.py"), str(LIMIT + _SET_UP)]
+    failed, last, peak = json.loads(subprocess.check_output([*watcher, *command]))
+    if failed:
+        return Measurement(failure=last.rpartition("Error: ")[2][:110])
+    return Measurement(**json.loads(last), mebibytes=peak)
 
 
 def in_python(case, *arguments):

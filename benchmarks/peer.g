@@ -7,7 +7,10 @@ Dense := function(entries, size, field)
     for entry in entries do
         rows[entry[1]][entry[2]] := entry[3] * One(field);
     od;
-    return ImmutableMatrix(field, rows);
+    if IsFinite(field) then
+        ConvertToMatrixRep(rows, field);
+    fi;
+    return MakeImmutable(rows);
 end;
 
 RationalOrbit := function(matrices, state)

@@ -155,8 +155,8 @@ class Polynomial:
 
     def factors(self, field: Field) -> list["Polynomial"]:
         """The monic irreducible factors over a field, of a polynomial without repeated roots (Trager)."""
-        if self.field.degree == 1 < field.degree and len(pieces := self.factors(RATIONALS)) > 1:
-            return [factor for piece in pieces for factor in piece.factors(field)]
+        if self.field.degree == 1 < field.degree and len(coarse := self.factors(RATIONALS)) > 1:
+            return [factor for piece in coarse for factor in piece.factors(field)]
         theta = Number(field, _X)
         for step in itertools.count():
             moved = self.shifted(theta * step)

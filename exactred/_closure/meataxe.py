@@ -266,9 +266,9 @@ def looks_small(generators: Sequence[ModularMap]) -> bool:
     search = _Search(generators, 0)
     element, rows = Element.from_recipe(search.recipe(3, 2), generators), search.random_rows()
     found = recurrence(element, rows[:1].T, rows[1:2], search.size // 2)
-    return 2 * found.length < search.size and (
-        sum(factor.degree() ** 2 for factor, _ in found.polynomial().factor()[1]) <= 8 * search.size
-    )
+    if 2 * found.length >= search.size:
+        return False
+    return bool(sum(factor.degree() ** 2 for factor, _ in found.polynomial().factor()[1]) <= 8 * search.size)
 
 
 def decompose_modulo(generators: Sequence[ModularMap]) -> Decomposition | None:
