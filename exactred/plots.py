@@ -57,16 +57,21 @@ def blocks(structure: Structure, *, ax: Any = None) -> Any:
         )
     ax, corner, size = _axes(ax, (4.2, 4.2)), 0, structure.ambient_dim
     for index, block in enumerate(structure.blocks):
-        first = corner
         for _ in range(block.multiplicity):
             ends = corner, corner + block.size
             ax.fill_between(ends, *ends, facecolor=f"C{index % 10}", linewidth=0)
             corner += block.size
-        if 20 * (corner - first) >= size:
-            middle, right = (first + corner) / 2, first + corner < size
-            edge = middle + (block.size / 2 + size / 25) * (1 if right else -1)
-            text = f"$M_{{{block.size}}} \\otimes 1_{{{block.multiplicity}}}$"
-            ax.text(edge, middle, text, ha="left" if right else "right", va="center", fontsize=9)
+    corner = 0
+    for block, count in structure.block_counts.items():
+        length = block.size * block.multiplicity * count
+        middle, corner = corner + length / 2, corner + length
+        if 20 * length >= size:
+            side = 1 if 2 * middle < size else -1
+            text = f"$M_{{{block.size}}} \\otimes 1_{{{block.multiplicity}}}$" + f", {count} of them" * (
+                count > 1
+            )
+            edge = middle + side * (block.size / 2 + size / 25)
+            ax.text(edge, middle, text, ha="left" if side > 0 else "right", va="center", fontsize=9)
     ax.set(
         xlim=(0, size),
         ylim=(size, 0),
@@ -88,7 +93,7 @@ def dynamics(
     ax.plot(instants, reduced.expectation(operator, at, instants).real, label=_literal(label or ""))
     ax.set(xlabel="time", ylabel="expectation (floating point)")
     if label:
-        ax.legend()
+        ax.legend(loc="lower left", bbox_to_anchor=(0, 1), frameon=False, fontsize="small")
     return ax
 
 
@@ -109,11 +114,11 @@ def singular_values(report: CrossCheck, *, ax: Any = None) -> Any:
     if report.singular_values is None:
         raise InputError("this cross-check has no singular values. Give it a basis or snapshots.")
     ax, values = _axes(ax), np.maximum(report.singular_values, 1e-20)
-    ax.semilogy(np.arange(1, len(values) + 1), values, ".", label="singular values (floating point)")
+    ax.semilogy(np.arange(1, len(values) + 1), values, ".", label="floating point")
     ax.axvline(report.exact_dim + 0.5, color="C3", label=f"exact dimension {report.exact_dim}")
     if report.tolerance_range:
         low, high = report.tolerance_range
         ax.axhspan(max(low, 1e-20), high, color="C2", alpha=0.15, label="cuts that are right")
-    ax.set(xlabel="index", ylabel="relative size")
-    ax.legend()
+    ax.set(xlabel="index", ylabel="relative singular value")
+    ax.legend(fontsize="small")
     return ax

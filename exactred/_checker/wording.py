@@ -90,10 +90,9 @@ def statement(document: dict[str, Any]) -> str:
     problem = document["problem"]
     lines = [claim_sentence(document, str, lambda count: count.replace("{", "").replace("}", ""))]
     for each in problem["generators"][:8]:
-        terms = " + ".join(f"{_number(value)} {string}" for string, value in each.get("pauli", ())[:12])
-        body = (
-            f"{_short(terms or '0')} ({len(each['pauli'])} terms)" if "pauli" in each else "the stated matrix"
-        )
+        terms = " + ".join(f"{_number(value)} {string}" for string, value in each.get("pauli", ())[:20])
+        body = _short(terms or "0") if "pauli" in each else "the stated matrix"
+        body += f" ({len(each['pauli'])} terms)" if body.endswith("...") else ""
         lines.append(f"  {_short(each['name'], 20)} = {body}")
     if len(problem["generators"]) > 8:
         lines.append(f"  ... {len(problem['generators'])} generators in all")

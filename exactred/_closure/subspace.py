@@ -89,14 +89,8 @@ class Subspace:
             bound = self._residual_bound(links)
             if bound.bit_length() <= _LONGEST_IN_WORDS:
                 return self._is_invariant_in_words(links, bound)
-        for done, link in enumerate(links):
-            report("checking", done, len(links))
-            source = pieces[link.source].basis
-            if not pieces[link.target].contains(
-                link.matrix.to_dense() if source is None else link.matrix.apply(source)
-            ):
-                return False
-        return True
+        blocks = [(link.matrix, pieces[link.source], pieces[link.target]) for link in links]
+        return all(spread(_maps_into, blocks, heavy=False))
 
     def _residual_bound(self, links: Sequence[Link]) -> int:
         """A bound on the integers that `_vanishes_at` reduces."""
@@ -120,6 +114,11 @@ class Subspace:
             tasks.append((self.pieces, links, place))
             modulus *= place.prime
         return all(spread(_vanishes_at, tasks, heavy=True))
+
+
+def _maps_into(matrix: SparseMatrix, source: Piece, target: Piece) -> bool:
+    report("checking", 0)
+    return target.contains(matrix.to_dense() if source.basis is None else matrix.apply(source.basis))
 
 
 def _vanishes_at(pieces: Sequence[Piece], links: Sequence[Link], place: Place) -> bool:
