@@ -150,6 +150,7 @@ def test_states(state, expected):
 
 
 BAD = {
+    "separate arguments": lambda: er.orbit(er.models.ising(2), ["+", "0"]),
     r"term 'J' is not Hermitian: entry \(0, 1\) is 1/2 but entry \(1, 0\) is 0": lambda: er.Model(
         {"J": [[0, "1/2"], [0, 0]]}
     ),

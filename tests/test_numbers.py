@@ -176,9 +176,10 @@ def test_galois_and_bit_masks_agree(vectors):
         st.integers(-(2**200), 2**200) | st.sampled_from([-1, 0, 2**63, -(2**95)]), min_size=32, max_size=32
     )
 )
-def test_sparse_products_with_long_integers(entries):
+def test_products_with_long_integers(entries):
     matrix = er.pauli("X0 - 10^7*X1 + 3 X2 Z3 - X4 + X3 + 2 X0 X1 - Z2").matrix()
     vector = er.ExactMatrix.of([[er.number(entry)] for entry in entries])
     rows = matrix.to_numpy().astype(int).tolist()
     expected = [[sum(a * b for a, b in zip(row, entries))] for row in rows]
     assert matrix.apply(vector).tolist() == expected
+    assert (matrix.repeated(2).to_dense() @ vector.rows([*range(32)] * 2)).tolist() == expected * 2

@@ -11,6 +11,7 @@ import numpy as np
 Array: TypeAlias = np.ndarray[Any, np.dtype[Any]]
 
 WORD = 2**62  # every entry of an int64 array is smaller than this in magnitude
+LIMB_GROWTH = 2**37  # this times a 16-bit limb is an exact double
 
 
 def bound(array: Array) -> int:
@@ -69,10 +70,12 @@ def from_flint(matrix: Any) -> Array:
 
 def product(left: Array, right: Array) -> Array:
     """The matrix product: by BLAS when every partial sum is an exact double, and by FLINT otherwise."""
-    largest = max(bound(left), 1) * max(bound(right), 1) * max(left.shape[1], 1)
+    growth = max(bound(left), 1) * max(left.shape[1], 1)
     result: Array
-    if largest < 2**53:
+    if growth * max(bound(right), 1) < 2**53:
         result = (left.astype(float) @ right.astype(float)).astype(np.int64)
+    elif growth < LIMB_GROWTH and min(left.shape) > 32 and 0 < right.shape[1] < 4:
+        result = narrow(limb_product(left.astype(float), right))
     elif min(*left.shape, right.shape[1]) < 4:
         result = narrow(left.astype(object) @ right.astype(object))
     else:
@@ -81,17 +84,17 @@ def product(left: Array, right: Array) -> Array:
 
 
 def limb_product(matrix: Any, vectors: Array) -> Array:
-    """matrix @ vectors for long integers, 32 bits at a time. Rows' magnitudes must add up to under 2^30."""
-    count = bound(vectors).bit_length() // 32 + 2
+    """matrix @ vectors, 16 bits at a time, for whole doubles whose rows have 1-norms below LIMB_GROWTH."""
+    count = bound(vectors).bit_length() // 16 + 4
     packed = b"".join(
-        [entry.to_bytes(4 * count, "little", signed=True) for entry in vectors.ravel().tolist()]
+        [entry.to_bytes(2 * count, "little", signed=True) for entry in vectors.ravel().tolist()]
     )
-    limbs = np.frombuffer(packed, "<u4").reshape(len(vectors), -1).astype(np.int64)
-    sums = (matrix @ limbs).reshape(-1, count).T.copy()
+    limbs = np.frombuffer(packed, "<u2").reshape(len(vectors), -1).astype(float)
+    sums = np.ascontiguousarray((matrix @ limbs).reshape(-1, count).T, np.int64)
     for low, high in pairwise(sums):
-        high += low >> 32
+        high += low >> 16
     # Two's complement: the result fits in `count` limbs, so what is carried out of the last is dropped.
-    rows = np.ascontiguousarray(sums.T, "<u4").view(f"V{4 * count}").ravel().tolist()
+    rows = np.ascontiguousarray(sums.T, "<u2").view(f"V{2 * count}").ravel().tolist()
     entries = [int.from_bytes(row, "little", signed=True) for row in rows]
     return np.array(entries, dtype=object).reshape(matrix.shape[0], vectors.shape[1])
 

@@ -249,8 +249,8 @@ class SparseMatrix:
         if growth * max(integers.bound(vectors), 1) < integers.WORD:
             result = self.pattern(data.astype(np.int64)) @ vectors.astype(np.int64)
             return result
-        if growth < 2**30 and len(data) > 6 * self.shape[0]:
-            return integers.limb_product(self.pattern(data.astype(np.int64)), vectors)
+        if growth < integers.LIMB_GROWTH and len(data) > 6 * self.shape[0]:
+            return integers.limb_product(self.pattern(data.astype(float)), vectors)
         result = np.zeros((self.shape[0], vectors.shape[1]), dtype=object)
         lengths, data, vectors = np.diff(self.starts), data.astype(object), vectors.astype(object)
         for slot in range(self.longest_row):

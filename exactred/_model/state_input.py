@@ -127,6 +127,9 @@ def _from_vector(value: Any, dim: int, reader: OperatorReader) -> State:
         raise InputError(
             f"cannot read {shorten(repr(value))} as a state. Give a label such as '0', or a vector."
         )
+    listed = value if isinstance(value, list | tuple) and len(value) != dim else ()
+    if listed and all(isinstance(each, str) and not each.strip("".join(LABELS)) for each in listed):
+        raise InputError("this is a list of labels, not a vector. Give several states as separate arguments.")
     column = reader.matrix(value)
     if column.shape[0] == 1:
         column = column.T
