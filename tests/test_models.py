@@ -336,3 +336,9 @@ def test_rows_with_thousands_of_entries():
     hub = np.zeros((4100, 4100), dtype=np.int8)
     hub[0, 1:] = hub[1:, 0] = np.arange(4099) % 3 + 1
     assert er.orbit(er.Model([hub]), np.arange(4100)).dim == 3
+
+
+def test_a_warning_names_the_users_line():
+    with pytest.warns(er.NearTieWarning) as caught:
+        er.Model(["0.17218393261915566 Z0 + 0.1721839326191557 Z1"])
+    assert caught[0].filename == __file__

@@ -179,6 +179,7 @@ def test_words_are_a_basis_layer_by_layer():
 
 
 @pytest.mark.parametrize("method", ["closure", "direct", "blocks"])
+@pytest.mark.filterwarnings("ignore::exactred.NearTieWarning")
 def test_membership_in_the_algebra(method):
     found = er.algebra(ising(3), method=method)
     assert "Y0 Y1 + Y1 Y2 + Y2 Y0" in found

@@ -1,6 +1,8 @@
 """The rules that turn floats into exact numbers, and the record of what they changed."""
 
 import math
+import sys
+import traceback
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -93,6 +95,12 @@ def _clusters(sizes: Sequence[Fraction]) -> list[list[Fraction]]:
     return [run for run in runs if any(map(_is_long_decimal, run))]
 
 
+def _users_level() -> int:
+    """The `stacklevel` at which a warning names the user's own line."""
+    modules = (frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_stack(sys._getframe(1)))
+    return next((level for level, name in enumerate(modules, 1) if name.partition(".")[0] != "exactred"), 1)
+
+
 class FloatReader:
     """Applies one rule to the numbers of one call, and keeps the record."""
 
@@ -152,7 +160,7 @@ class FloatReader:
                     f"{self.where}: the sizes of {first} and {second} differ only in their last digits{more}."
                     ' They are kept apart, which may break a symmetry; floats="snap" merges them.',
                     NearTieWarning,
-                    stacklevel=2,
+                    stacklevel=_users_level(),
                 )
             return list(numbers)
         targets: dict[Fraction, Number] = {}
