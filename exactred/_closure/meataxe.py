@@ -32,7 +32,12 @@ class Element(ModularMap):
     @classmethod
     def from_recipe(cls, recipe: Recipe, generators: Sequence[ModularMap]) -> "Element":
         products = [[modular.affine_combination(form, generators) for form in forms] for forms in recipe]
-        return cls(products, generators[0].prime)
+        element = cls(products, generators[0].prime)
+        if not isinstance(products[0][0].matrix, np.ndarray):
+            return element
+        # Dense factors are cheaper multiplied out, once.
+        whole = element.on_columns(np.eye(generators[0].shape[0]))
+        return cls([[ModularMap(whole, element.prime)]], element.prime)
 
     def transposed(self) -> "Element":
         return Element(

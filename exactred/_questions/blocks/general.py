@@ -54,7 +54,9 @@ def require_split(field: Field) -> None:
 
 def _projections(found: Decomposition, seeds: Sequence[int], central: bool, place: Place) -> Image:
     size = found.components[0].basis.shape[2]
-    matrices = (small_integers(seed, size, size, 2 + seed).values.numerators_at(place) for seed in seeds)
+    # A small matrix has few entries to add up, so they must vary more for its projection to be generic.
+    drawn = (small_integers(seed, size, size, 2 + seed + 64 // size) for seed in seeds)
+    matrices = (each.values.numerators_at(place) for each in drawn)
     return badness(found), [
         project(found, each, place.prime, central=central).astype(np.int32) for each in matrices
     ]
