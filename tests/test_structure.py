@@ -200,6 +200,13 @@ def test_commuting_models():
     structure = proved(er.decompose(model))
     assert shapes(structure) == [(1, 1)] * 5 + [(1, 2)] * 5
     assert structure.orbit_dim([1] + [0] * 14) == 5
+    line = structure.irreducible_subspace(0).to_numpy()
+    assert (
+        np.linalg.matrix_rank(
+            np.hstack([line, *(t.to_numpy() @ line for t in model.terms.values())]), rtol=1e-9
+        )
+        == 1
+    )
     assert sum(each.rank() for each in structure.projectors()) == 15
     chain = er.models.heisenberg(6)
     _, counts = np.unique(np.linalg.eigvalsh(chain.terms["J"].to_numpy()).round(8), return_counts=True)

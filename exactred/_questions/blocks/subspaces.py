@@ -80,6 +80,8 @@ class BlockSpaces:
         family, root = self._route.labels[block]
         own = Polynomial([-from_root(root), ONE])
         vectors = (vector for seed in itertools.count() if not (vector := self._inside(own, seed)).is_zero)
+        if family.shape[0] == 1:
+            return next(vectors)
         found, elements = close(self.maps, next(vectors)), self._elements(family.shape[0])
         while found.dim != family.shape[0]:
             (element, largest), vector = next(elements), next(vectors)
