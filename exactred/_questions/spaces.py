@@ -172,7 +172,7 @@ class FramedSpace(Space):
                 blocks.append(
                     scale_rows_by_powers(columns, exponents.tolist()).to_numpy() * mantissas[:, None]
                 )
-        return scipy.sparse.block_diag(blocks, format="csr")
+        return scipy.sparse.block_diag([scipy.sparse.coo_array(each) for each in blocks], format="csr")
 
     def floating(self, operator: Operator) -> Any:
         if any(operator is generator for generator in self.problem.model.generators.values()):
