@@ -123,6 +123,7 @@ class Partition:
         self._budget.spend(len(signs) * (rule.cost + 4) * 4)
 
         def sums(position: int, sign: int) -> dict[int, int]:
+            # `merged`, written out: building its list for every row slows a large check by a fifth.
             total: dict[int, int] = {}
             for column, entry in rule.row(position):
                 total[classes[column]] = total.get(classes[column], 0) + entry * signs[column]

@@ -159,7 +159,7 @@ class OperatorReader(FloatReader):
 
 def _may_hold_long_decimals(values: Coordinates) -> bool:
     denominator = values.denominator
-    if max(integers.bound(values.parts), denominator) < 2**37:
+    if denominator == 1 or max(integers.bound(values.parts), denominator) < 2**37:
         return False
     other_primes = denominator // math.gcd(denominator, 10 ** denominator.bit_length())
     parts = integers.holding(values.parts, denominator)

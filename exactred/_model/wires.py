@@ -25,6 +25,7 @@ class Wires:
             return self._sites[wire]
         if self._fixed:
             raise InputError(f"the wire {wire!r} is not in the model. {choices(wire, map(str, self._sites))}")
+        # int comes first because a test against the abstract class is slow.
         if isinstance(wire, int | Integral) and int(wire) >= 0:
             self._numbered, site = True, int(wire)
         else:

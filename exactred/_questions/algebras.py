@@ -131,7 +131,10 @@ class Algebra(Result):
 
     @property
     def layers(self) -> list[list[Word]]:
-        """A Burnside basis grouped by length (Algorithms 1 and 2)."""
+        """A Burnside basis grouped by length (Algorithms 1 and 2).
+
+        The count up to each length is a proved lower bound, and exact for the methods pauli and direct.
+        """
         return self._group.layers() if self._group else by_length(self.words)
 
     def operator(self, word: Sequence[str]) -> Operator:

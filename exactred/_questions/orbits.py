@@ -66,7 +66,10 @@ class Orbit(Result):
 
     @property
     def layers(self) -> list[list[Word]]:
-        """The words, grouped by length."""
+        """The words, grouped by length.
+
+        The count up to each length is a proved lower bound, and exact for the method direct.
+        """
         return by_length(list(self.words))
 
     def basis(self) -> ExactMatrix:

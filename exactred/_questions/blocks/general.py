@@ -26,7 +26,7 @@ from ..._closure.meataxe import Component, Decomposition, decompose_modulo, inde
 from ..._closure.search import Image, guesses
 from ..._model.operators import Operator
 from ..certificates import Deferred
-from .modules import Module
+from .modules import Module, TotalSpinModule
 from .route import Family, Route, Shape, tally
 
 _HEAVY_SIZE = 200
@@ -184,7 +184,7 @@ class GeneralRoute(Route):
         return matrix is not None and all(commutes(each, [matrix]) for each in self._symmetries)
 
     def symmetries(self) -> list[SparseMatrix]:
-        whole = self._symmetries if self.module.size == self.model.dim else []
+        whole = [] if isinstance(self.module, TotalSpinModule) else self._symmetries
         return [SparseMatrix.from_dense(each).rescaled() for each in whole]
 
     def _proof_at(self, place: Place) -> dict[str, Any] | None:
