@@ -19,6 +19,7 @@ The operators:
 - `terms.py`: sums of strings and their arithmetic.
 - `letters.py`: from named operators and matrices to sums of strings.
 - `shifts.py`: a canonical form of such a sum, which shows what cancels and gives the rows of its matrix.
+- `normal_order.py`: the canonical form on a boson with no cut-off.
 - `spelling.py`: from a sum of strings back to text.
 - `forms.py`: operators as plain data, in which adapters and file readers hand them over.
 
