@@ -57,40 +57,45 @@ def _count(entry: Any) -> str:
     return f"2^{{{value.bit_length() - 1}}}" if value >= 2**20 and value.bit_count() == 1 else str(entry)
 
 
-def _number(entry: Any) -> str:
-    if not isinstance(entry, list):
-        return str(entry)
-    powers = ("", "*t", *(f"*t^{k}" for k in range(2, len(entry))))
-    return "(" + (" + ".join(f"{value}{power}" for value, power in zip(entry, powers) if value) or "0") + ")"
+def _sum(terms: Iterable[tuple[str, str]], times: str = " ") -> str:
+    """Pairs (coefficient, what it multiplies), without a coefficient 1 and with no "+ -"."""
+    signed = []
+    for value, name in terms:
+        size = value.removeprefix("-")
+        term = name if size == "1" and name else times.join(filter(None, [size, name]))
+        signed.append(f"+ {term}" if size == value else f"- {term}")
+    text = " ".join(signed) or "+ 0"
+    return text[2:] if text.startswith("+") else "-" + text[2:]
 
 
-def _rows(entry: dict[str, Any], place: Callable[[int, Any], str]) -> str:
+def _powers(coefficients: list[Any], symbol: str) -> list[tuple[str, str]]:
+    """The terms of a polynomial that are not zero, with the constant first."""
+    names = ["", symbol, *(f"{symbol}^{k}" for k in range(2, len(coefficients)))]
+    return [(str(value), name) for value, name in zip(coefficients, names) if value]
+
+
+def _is_gaussian(field: dict[str, Any]) -> bool:
+    """Whether the field's generator is i. It is then written so, and otherwise as t."""
+    return field["polynomial"] == [1, 0, 1] and field.get("i") == [0, 1]
+
+
+def _number(problem: dict[str, Any], entry: Any, radicand: Any = 1) -> str:
+    """A number times a square root. One of several terms stands in brackets."""
+    text = str(entry)
+    if isinstance(entry, list):
+        terms = _powers(entry, "i" if _is_gaussian(problem["field"]) else "t")
+        text = _sum(terms, "*") if len(terms) < 2 else f"({_sum(terms, '*')})"
+    return text if radicand == 1 else _sum([(text, f"sqrt({radicand})")], "*")
+
+
+def _rows(problem: dict[str, Any], entry: dict[str, Any], place: Callable[[int, Any], str]) -> str:
     listed = ", ".join(
-        f"{place(row, column)}: {_number(value)}"
+        f"{place(row, column)}: {_number(problem, value)}"
         for row, flat in enumerate(entry["rows"])
         for column, value in zip(flat[::2], flat[1::2])
     )
     scale = "" if entry["denominator"] == 1 else f" / {entry['denominator']}"
     return f"{{{listed}}}{scale}"
-
-
-def _coefficient(problem: dict[str, Any], entry: Any, radicand: Any = 1) -> str:
-    """A number times a square root. Where the field is that of i, t is written so."""
-    text, field = _number(entry), problem["field"]
-    if isinstance(entry, list) and field["polynomial"] == [1, 0, 1] and field.get("i") == [0, 1]:
-        text = text.replace("t", "i")
-        text = {1: "i", -1: "-i"}.get(entry[1], text[1:-1]) if entry[0] == 0 and entry[1] else text
-    return text if radicand == 1 else f"{text}*sqrt({radicand})".removeprefix("1*")
-
-
-def _sum(terms: Iterable[tuple[str, str]]) -> str:
-    """Pairs (coefficient, what it multiplies), without a coefficient 1 and with no "+ -"."""
-    signed = [
-        f"{'-' if value[0] == '-' else '+'} " + f"{value.removeprefix('-')} {name}".removeprefix("1 ")
-        for value, name in terms
-    ]
-    text = " ".join(signed)
-    return ("-" * text.startswith("-") + text[2:]) or "0"
 
 
 def _kinds(names: list[str]) -> str:
@@ -104,26 +109,24 @@ def _kinds(names: list[str]) -> str:
 
 
 def _products(problem: dict[str, Any], terms: list[Any], entries: Iterable[Any] = ()) -> str:
-    """An operator of an open system."""
+    """A sum of products, plus any entries of a matrix on the whole space."""
     units = [(f"|{','.join(map(str, j))}><{','.join(map(str, k))}|", value) for j, k, value in entries]
-    return _sum((_coefficient(problem, value), product) for product, value in [*terms, *units])
+    return _sum((_number(problem, value), product) for product, value in [*terms, *units])
 
 
 def _operator(problem: dict[str, Any], entry: dict[str, Any]) -> str:
     if "jumps" in entry:
-        jumps = [(_coefficient(problem, w), f"D[{_products(problem, each)}]") for w, each in entry["jumps"]]
+        jumps = [(_number(problem, w), f"D[{_products(problem, each)}]") for w, each in entry["jumps"]]
         coherent = [("-i", f"[{_products(problem, entry['hamiltonian'])}, .]")] * bool(entry["hamiltonian"])
         return _sum(coherent + jumps)
-    if "terms" in entry:
-        return _sum((_coefficient(problem, value), product) for product, value in entry["terms"])
-    if "pauli" in entry:
-        return " + ".join(f"{_number(value)} {string}" for string, value in entry["pauli"]) or "0"
-    return "the matrix with the entries " + _rows(entry["matrix"], "({}, {})".format)
+    if "matrix" not in entry:
+        return _products(problem, entry["terms"] if "terms" in entry else entry["pauli"])
+    return "the matrix with the entries " + _rows(problem, entry["matrix"], "({}, {})".format)
 
 
 def _point(problem: dict[str, Any], values: list[Any]) -> str:
     names = [each["name"] for each in problem["generators"]][problem["constant"] :]
-    listed = ", ".join(f"{quoted(name)} = {_number(value)}" for name, value in zip(names, values))
+    listed = ", ".join(f"{quoted(name)} = {_number(problem, value)}" for name, value in zip(names, values))
     return f"({listed or 'no parameters'})"
 
 
@@ -137,15 +140,16 @@ def _state(problem: dict[str, Any], entry: dict[str, Any]) -> str:
     if kind == "label":
         return f"the state {body}"
     if kind == "kets":
-        kets = ((_coefficient(problem, *value), f"|{','.join(map(str, levels))}>") for levels, *value in body)
+        kets = ((_number(problem, *value), f"|{','.join(map(str, levels))}>") for levels, *value in body)
         return f"the state {_sum(kets)}"
     if kind == "product":
-        return "the product state " + " ".join(f"[{_number(up)}, {_number(down)}]" for up, down in body)
+        pairs = (f"[{_number(problem, up)}, {_number(problem, down)}]" for up, down in body)
+        return "the product state " + " ".join(pairs)
     if kind == "amplitudes":
-        return "the vector with the entries " + _rows(body, lambda _, column: str(column))
+        return "the vector with the entries " + _rows(problem, body, lambda _, column: str(column))
     if kind == "stabilizers":
         return f"the state with the stabilisers ({', '.join(body)})"
-    listed = ", ".join(f"<{string}> = {_number(value)}" for string, value in body)
+    listed = ", ".join(f"<{string}> = {_number(problem, value)}" for string, value in body)
     return f"any state that has the expectation values ({listed})"
 
 
@@ -168,10 +172,11 @@ def _special_values(document: dict[str, Any]) -> str:
     parts = []
     for coefficients, dim in document["claim"]["values"]:
         terms = [
-            (_number(value), _in_x(power)) for power, value in enumerate(coefficients) if power and value
+            (_number(document["problem"], value), _in_x(power))
+            for power, value in enumerate(coefficients)
+            if value
         ]
-        constant = f" + {_number(coefficients[0])}".replace("+ -", "- ") if coefficients[0] else ""
-        parts.append(f"{dim} at any real root of {_sum(reversed(terms))}{constant}")
+        parts.append(f"{dim} at any real root of {_sum(reversed(terms))}")
     return "; ".join(parts)
 
 
@@ -218,9 +223,9 @@ def _phrases(problem: dict[str, Any]) -> dict[str, str]:
     if "family" in problem:
         phrases["sums"] = _family(problem)
     if "step" in problem:
-        phrases["step"] = (
-            f"the step {_number(problem['step']['plain'])} + {_number(problem['step']['pi'])}*pi"
-        )
+        parts = (problem["step"]["plain"], ""), (problem["step"]["pi"], "pi")
+        terms = [(_number(problem, value), name) for value, name in parts if value]
+        phrases["step"] = f"the step {_sum(terms, '*')}"
     return phrases
 
 
@@ -261,8 +266,7 @@ def claim_sentence(document: dict[str, Any], text: Style, formula: Style) -> str
         return f"For {model}, the kernel of their sum L with the coefficients {said['point']}{within} {has}."
     if kind == "energy":
         low, high, bottom = document["claim"]["interval"]
-        terms = [(str(value), f"E^{k}") for k, value in enumerate(document["claim"]["polynomial"]) if value]
-        powers = _sum(reversed(terms))
+        powers = _sum(reversed(_powers(document["claim"]["polynomial"], "E")))
         polynomial = text(powers) if len(powers) <= _LONGEST_PHRASE else "the claim's polynomial"
         return (
             f"The smallest subspace that holds {said['states']} and is invariant under {model} {has}."
@@ -328,11 +332,12 @@ def _definitions(problem: dict[str, Any]) -> Iterator[str]:
         yield _WEIGHTS
         yield f"w = ({', '.join(map(str, problem['weights']))})"
     for position, entries in enumerate(problem.get("matrices", ())):
-        units = ((_coefficient(problem, *value), f"|{j}><{k}|") for j, k, *value in entries)
+        units = ((_number(problem, *value), f"|{j}><{k}|") for j, k, *value in entries)
         yield f"M{position} = {_sum(units)}, which M{position}_s puts on site s"
-    if "near" in problem["field"]:
-        real, imaginary = problem["field"]["near"]
-        yield f"t is the root of {_number(problem['field']['polynomial'])} near {real} + {imaginary}*i"
+    field = problem["field"]
+    if "near" in field and not _is_gaussian(field):
+        polynomial = _sum(reversed(_powers(field["polynomial"], "t")), "*")
+        yield f"t is the root of {polynomial} near {_sum(_powers(field['near'], 'i'), '*')}"
     for position, each in enumerate(problem["generators"]):
         role = " (the constant term)" * (problem["constant"] and not position)
         yield f"{quoted(each['name'])}{role} = {_operator(problem, each)}"

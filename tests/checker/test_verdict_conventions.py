@@ -1,6 +1,7 @@
 """A verdict states each convention on which its claim depends."""
 
 import numpy as np
+import pytest
 from scipy.linalg import expm
 
 import exactred as er
@@ -50,3 +51,17 @@ def test_the_zero_vector_is_nobodys_state():
     document["claim"]["dim"] = 0
     assert er.verify(document, model).valid
     assert er.verify(document, model, "0").message == "the certificate is about another state"
+
+
+@pytest.mark.parametrize(
+    ("term", "written"),
+    [
+        ("-X0 - X1", "-X0 - X1"),
+        ("X0 - 3*Z0 Z1/2", "X0 - 3/2 Z0 Z1"),
+        ("-sqrt(2)*X0 + (1 - sqrt(2))*Z1", "-t X0 + (1 - t) Z1"),
+    ],
+)
+def test_sums_are_written_as_on_paper(term, written):
+    lines = er.verify(er.algebra(er.Model({"h": term})).certificate()).message.split("\n  ")
+    assert f'"h" = {written}' in lines
+    assert any(line.startswith("t is the root of t^2 - 2 near") for line in lines) == ("t" in written)

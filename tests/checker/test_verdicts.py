@@ -122,8 +122,8 @@ def test_nothing_that_decides_a_claim_is_cut():
     model = er.Model({f"a_long_name_{k}": f"{k + 1}*Z0" for k in range(12)} | {"last": "X0"}, constant="7*Z0")
     message = er.verify(er.sampling(model, [2, 0], [1] * 12 + [0]).certificate()).message
     assert '"last" = 0)' in message.splitlines()[0]
-    assert '"H0" (the constant term) = 7 Z0' in message and '"last" = 1 X0' in message
-    assert "-1 Z0 Z11" in er.verify(er.orbit(ising(12), "+").certificate()).message
+    assert '"H0" (the constant term) = 7 Z0' in message and '"last" = X0' in message
+    assert "- Z0 Z11" in er.verify(er.orbit(ising(12), "+").certificate()).message
     message = er.verify(
         er.orbit(er.Model([[[1, 2, 0], [2, 0, 0], [0, 0, 0]]]), [5, 0, 7]).certificate()
     ).message
@@ -148,7 +148,7 @@ def test_a_long_problem_goes_behind_a_flag_that_is_named(tmp_path):
 )
 def test_a_name_stays_inside_its_quotes(name):
     sentence, definition, _ = er.verify(er.algebra(er.Model({name: "Z0"})).certificate()).message.split("\n")
-    shown = definition.strip().removesuffix(" = 1 Z0")
+    shown = definition.strip().removesuffix(" = Z0")
     assert json.loads(shown) == name and (shown.isascii() or name == "λ") and shown.isprintable()
     assert sentence.endswith(f"the generators {shown} on 1 qubit has dimension 2.")
 
