@@ -8,7 +8,7 @@ from .._base.errors import InputError, located
 from .._base.notes import note
 from .._base.text import shorten
 from .._operators.forms import Products
-from .._operators.letters import ANNIHILATION, BOSONIC, CREATION, NO_CUTOFF, QUADRATURES
+from .._operators.letters import ANNIHILATION, BOSONIC, CREATION, QUADRATURES, UNDECLARED_BOSONS
 from .._text.names import SPIN, looks_like_operator
 from .._text.parser import parse_number
 from .._text.printed import has_fermions, is_printed
@@ -80,7 +80,7 @@ def read_expression(text: str, context: Context) -> str | Products:
     kind = (header[1] or "").lower() if header else ""
     sites = context.reader.sites
     if kind == "quad" or (kind == "boson" and not sites):
-        raise InputError(QUADRATURES if kind == "quad" else NO_CUTOFF)
+        raise InputError(QUADRATURES if kind == "quad" else UNDECLARED_BOSONS)
     _require_terms("\n".join(lines))
     joined = list(lines)
     for index, following in pairwise(filled):

@@ -63,20 +63,20 @@ class BuiltModel(NamedTuple):
     """All that a `Model` holds, but for its notes.
 
     Attributes:
-        dim: The dimension of the space.
+        dim: The dimension of the space, or None if a boson has no cut-off.
         generators: The constant and the terms, Hermitian and in the orthonormal basis.
         parameters: What each generator is multiplied by.
-        scaled: The same generators in the scaled basis.
+        scaled: The same generators in the scaled basis, if the space is finite.
         states: The initial states.
         known: What is known of the space.
         floats: What the rule for floats did.
         wires: The names of the sites, if they have any.
     """
 
-    dim: int
+    dim: int | None
     generators: dict[str, Given]
     parameters: Parameters
-    scaled: ScaledModel
+    scaled: ScaledModel | None
     states: tuple[State | LevelRequest, ...]
     known: KnownSpace
     floats: FloatRecord
@@ -215,15 +215,15 @@ def _take_sites_of_sums(operators: Collection[Given], reader: OperatorReader) ->
         reader.declare(Sites(kinds))
 
 
-def _dimension(operators: Collection[Given], qubits: int | None, reader: OperatorReader) -> int:
-    """The dimension of the space. Sites or a matrix fix it, and Pauli sums only ask for enough qubits."""
+def _dimension(operators: Collection[Given], qubits: int | None, reader: OperatorReader) -> int | None:
+    """The dimension, if it is finite. Sites or a matrix fix it, and Pauli sums only ask for enough qubits."""
     sites = reader.sites
     if qubits is not None:
-        if sites and reader.space.has_kinds and (sites.dim, len(sites)) != (1 << qubits, qubits):
+        if sites and reader.space.has_kinds and not (sites.are_two_level and len(sites) == qubits):
             raise InputError(f"sites={qubits} means that many qubits, but the operators are on {sites}")
         return 1 << qubits
     if sites:
-        return sites.dim
+        return None if sites.unbounded else sites.dim
     if reader.space.basis:
         return reader.space.basis.size
     needed_qubits = max(len(reader.wires.names), 1)
@@ -234,17 +234,19 @@ def _dimension(operators: Collection[Given], qubits: int | None, reader: Operato
     return 1 << needed_qubits
 
 
-def _settle_space(operators: Collection[Given], qubits: int | None, reader: OperatorReader) -> int:
+def _settle_space(operators: Collection[Given], qubits: int | None, reader: OperatorReader) -> int | None:
     """Fix the reader's space as one that holds all these operators, and return its dimension."""
     _take_sites_of_sums(operators, reader)
     dim = _dimension(operators, qubits, reader)
     node_count = len(reader.nodes.names)
-    if node_count and node_count != dim:
+    if node_count:
+        reader.space.require_finite("a list of nodes")
+    if dim and node_count and node_count != dim:
         raise InputError(f"there are {node_count} nodes, but the model's dimension is {count_text(dim)}")
     settle_size(dim, reader)
     notice_ring(operators, reader)
     reader.settle(operators)
-    if reader.space.source is Source.COUNTED and not reader.wires.names:
+    if dim and reader.space.source is Source.COUNTED and not reader.wires.names:
         note_idle_sites(operators, dim.bit_length() - 1)
     return dim
 
@@ -266,7 +268,7 @@ def _hermitian_terms(name: str, operator: Given, place: str, adjoints: bool, rul
 
 
 def _fitted_generators(
-    read: ReadTerms, dim: int, reader: OperatorReader, adjoints: bool
+    read: ReadTerms, dim: int | None, reader: OperatorReader, adjoints: bool
 ) -> tuple[dict[str, Given], Parameters]:
     """The Hermitian generators on the settled space, and what each is multiplied by."""
     generators: dict[str, Given] = {}
@@ -286,11 +288,15 @@ def _fitted_generators(
     return generators, Parameters(monomials, has_constant=len(generators) > len(monomials))
 
 
-def _read_states(states: Sequence[Any], dim: int, reader: OperatorReader) -> tuple[State | LevelRequest, ...]:
+def _read_states(
+    states: Sequence[Any], dim: int | None, reader: OperatorReader
+) -> tuple[State | LevelRequest, ...]:
     reader.where = "the state"
     parts: list[State | LevelRequest] = []
     with located(reader.where):
         for given in states:
+            reader.space.require_finite("a state")
+            assert dim is not None
             state = read_state(given, dim, reader)
             parts += state.parts() if isinstance(state, State) else [state]
     return tuple(parts)
@@ -310,7 +316,7 @@ def assemble(
     """
     dim = _settle_space([*read.operators.values(), *jumps], qubits, reader)
     generators, parameters = _fitted_generators(read, dim, reader, adjoints)
-    scaled = choose_scaling(generators, dim)
+    scaled = None if dim is None else choose_scaling(generators, dim)
     exact_states = _read_states(states, dim, reader)
     return BuiltModel(
         dim, generators, parameters, scaled, exact_states, reader.space, reader.record, reader.wires.names

@@ -23,7 +23,7 @@ from .._operators import terms
 from .._operators.forms import Adjoint, Exact, Form, OnWires, Product, Products, Sum, walk
 from .._operators.letters import (
     BOSONIC,
-    NO_CUTOFF,
+    UNDECLARED_BOSONS,
     letter_product,
     local_product,
     matrix_product,
@@ -147,7 +147,7 @@ class _Evaluation:
         placed = [(self._wires.site(wire), letter) for wire, letter in factors]
         has_bosons = any(letter in BOSONIC for _, letter in placed)
         if self.sites is None and has_bosons:
-            raise InputError(NO_CUTOFF)
+            raise InputError(UNDECLARED_BOSONS)
         if self.sites is None or (self._takes_images and not has_bosons):
             return letter_product(placed, weight)
         return local_product(placed, self.sites, weight)
@@ -163,7 +163,9 @@ class _Evaluation:
         if form.levels is not None and form.array.ndim == 1:
             matrix = matrix @ matrix.adjoint()
         where = [self._wires.site(wire) for wire in form.wires]
-        levels = [self.sites.levels[site] if self.sites else 2 for site in where]
+        if self.sites and not set(where).isdisjoint(self.sites.unbounded):
+            raise self.sites.refusal("a matrix on a boson's site")
+        levels = [self.sites.kinds[site].levels if self.sites else 2 for site in where]
         size = math.prod(levels)
         has_other_levels = form.levels and set(levels) - {form.levels}
         if matrix.shape != (size, size) or has_other_levels:

@@ -164,9 +164,9 @@ def count_sites(values: Collection[Any], mode: str, reader: OperatorReader) -> N
         note(f"the sites are 0 to {max(counts) - 1}, the highest that is named. For more, give sites=.")
 
 
-def settle_size(dim: int, reader: OperatorReader) -> None:
+def settle_size(dim: int | None, reader: OperatorReader) -> None:
     """Later sums run over all the model's qubits. Those that were read already must have done so too."""
-    if reader.sites or dim.bit_count() != 1:
+    if reader.sites or dim is None or dim.bit_count() != 1:
         return
     qubits = dim.bit_length() - 1
     if reader.space.lattice.size not in (None, qubits):

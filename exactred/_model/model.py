@@ -3,10 +3,15 @@
 A model never changes once it is made. `building.py` reads its operators, and this class answers for them. It
 holds them twice: `_generators` are in the orthonormal basis, as the user gave them, and `_scaled` has them in
 the basis that the methods work in. `_parameters` says what each is multiplied by.
+
+A model with a boson that has no cut-off has only the first, as symbolic sums. Its `dim` and `_scaled` refuse,
+and with them every method that needs a finite space. `_cut_off` gives a model that has both.
 """
 
 import copy
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 from .._adapters.origins import refuse_graph
@@ -31,7 +36,7 @@ from .points import is_several, point_values, read_point, read_some_values
 from .reading import OperatorReader, as_pauli
 from .saving import save_model
 from .scaling import ScaledModel, by_spanning_forest, choose_scaling
-from .site_sums import Given
+from .site_sums import Given, SiteSum
 from .space import KnownSpace
 from .states import LevelRequest, State
 
@@ -47,7 +52,8 @@ class Model(FormerNames):
             p1, p2, .... An operator is text, a matrix, `er.on_sites(...)`, or another library's object. An
             object with parameters of its own, such as QuTiP's `[H0, [H1, f]]`, gives all the terms.
         constant: H0, if there is one.
-        sites: The kind of each site, such as ["boson-10", "qubit"], or a number of qubits.
+        sites: The kind of each site, such as ["boson-10", "qubit"], or a number of qubits. A "boson" has no
+            cut-off.
         floats: The rule by which floats are read: "auto" (the default), "strict", "decimal", "binary" or
             "snap". States, parameters and operators that are given later follow it too.
         state: The initial state that a question uses when it is given none.
@@ -92,7 +98,8 @@ class Model(FormerNames):
         self._dim = built.dim
         self._generators = built.generators
         self._parameters: Parameters = built.parameters
-        self._scaled: ScaledModel = built.scaled
+        if built.scaled is not None:
+            self._scaled = built.scaled
         self._states = built.states
         self._known = built.known
         self._floats = built.floats
@@ -280,8 +287,46 @@ class Model(FormerNames):
 
     @property
     def dim(self) -> int:
-        """The dimension d of the space."""
+        """The dimension d of the space. If a boson has no cut-off there is none, and this raises an error."""
+        if self._dim is None:
+            raise self._refusal()
         return self._dim
+
+    @cached_property
+    def _scaled(self) -> ScaledModel:
+        """The generators as the methods hold them. `_hold` sets this, unless a boson has no cut-off."""
+        raise self._refusal()
+
+    def _refusal(self) -> InputError:
+        assert self._sites is not None
+        return self._sites.refusal()
+
+    @property
+    def _unbounded(self) -> tuple[int, ...]:
+        """The sites that are bosons with no cut-off."""
+        return self._known.unbounded
+
+    def _require_finite(self, what: str) -> None:
+        """Refuse `what`, such as "er.blocks", if a boson has no cut-off."""
+        self._known.require_finite(what)
+
+    def _cut_off(self, levels: int | Mapping[int, int]) -> "Model":
+        """The same model with this many levels on each unbounded site, or with a number for each.
+
+        Each term's matrix is the corner of its infinite one, so that a a† stays a†a + 1.
+        """
+        assert self._sites is not None
+        sites = self._sites.cut_off(levels)
+        generators: dict[str, Given] = {}
+        for name, operator in self._generators.items():
+            assert isinstance(operator, SiteSum)
+            generators[name] = operator.cut_off(sites)
+        scaled = choose_scaling(generators, sites.dim)
+        known = replace(self._known, sites=sites)
+        built = BuiltModel(
+            sites.dim, generators, self._parameters, scaled, (), known, self._floats, self._wires
+        )
+        return Model._of(built, self._notes)
 
     @property
     def sites(self) -> int | None:
@@ -294,7 +339,7 @@ class Model(FormerNames):
     def qubits(self) -> int | None:
         """The number of qubits that the space is made of, if it is."""
         has_larger_sites = self._sites is not None and self._known.has_kinds and not self._sites.are_two_level
-        return None if has_larger_sites or self._dim.bit_count() != 1 else self._dim.bit_length() - 1
+        return None if has_larger_sites or self.dim.bit_count() != 1 else self.dim.bit_length() - 1
 
     @property
     def kinds(self) -> tuple[str, ...] | None:
@@ -342,7 +387,7 @@ class Model(FormerNames):
         if self._scaled.suits(states):
             return self
         model = copy.copy(self)
-        model._scaled = by_spanning_forest(self._generators, self._dim, states)
+        model._scaled = by_spanning_forest(self._generators, self.dim, states)
         return model
 
     @property
@@ -464,7 +509,7 @@ class Model(FormerNames):
         floats = self._floats + record
         if has_sums:
             floats = after_adding_terms(floats)
-        scaled = choose_scaling(generators, self._dim)
+        scaled = None if self._dim is None else choose_scaling(generators, self._dim)
         built = BuiltModel(
             self._dim, generators, parameters, scaled, states, self._known, floats, self._wires
         )
@@ -473,7 +518,7 @@ class Model(FormerNames):
     @property
     def is_pauli(self) -> bool:
         """Whether every operator is held as a Pauli sum."""
-        return self._scaled.is_pauli
+        return not self._unbounded and self._scaled.is_pauli
 
     def _pauli_strings(self) -> list[PauliString]:
         """The strings other than the identity that appear in any operator, each once."""
@@ -522,7 +567,7 @@ class Model(FormerNames):
         """Models are equal when they have the same space, parameters and operators."""
         if not isinstance(other, Model):
             return NotImplemented
-        if self._dim != other._dim:
+        if self._dim != other._dim or (self._unbounded and self.kinds != other.kinds):
             return False
         ours = self._by_monomial()
         theirs = other._by_monomial()
@@ -533,11 +578,13 @@ class Model(FormerNames):
 
     def _space_text(self) -> str:
         """What the model acts on, such as "on 3 sites"."""
+        if self._unbounded:
+            return f"on {shorten(str(self._sites))} (no cut-off)"
         if self._sites is not None and set(self._sites.kinds) != {QUBIT}:
             return f"on {shorten(str(self._sites))}"
         if self.is_pauli:
             return f"on {self.sites} {plural('site', self.sites or 0)}"
-        return f"of dimension {count_text(self._dim)}"
+        return f"of dimension {count_text(self.dim)}"
 
     def __repr__(self) -> str:
         names = f"parameters {shorten(', '.join(self.parameters))}" if self.parameters else "no parameters"
@@ -563,6 +610,7 @@ class Model(FormerNames):
         Raises:
             LimitError: The result does not fit within the memory limit.
         """
+        self._require_finite("to_sympy")
         values = read_some_values(at, self.parameters, self._reader(floats))
         return self._parameters.symbolic(self._generators, values)
 

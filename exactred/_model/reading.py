@@ -101,6 +101,7 @@ class OperatorReader(SpaceReader):
         if isinstance(value, Symbolic):
             return self._tidied(value)
         matrix = self.matrix(value)
+        self.space.require_finite("a matrix")
         if matrix.shape[0] != matrix.shape[1] or not matrix.shape[0]:
             raise InputError(f"an operator must be a square matrix, but this one has shape {matrix.shape}")
         if self.space.source is Source.GUESSED and not self.space.matrices:
@@ -118,9 +119,16 @@ class OperatorReader(SpaceReader):
             )
         return self._evaluated_on(form, sites)
 
-    def fitted(self, operator: Given, dim: int) -> Given:
-        """The operator on the model's space. A sum becomes a matrix if that is not made of its sites."""
+    def fitted(self, operator: Given, dim: int | None) -> Given:
+        """The operator on the model's space. A sum becomes a matrix if that is not made of its sites.
+
+        The dimension is None if a boson has no cut-off. Only sums are read on such a space.
+        """
         space = self.space
+        if dim is None:
+            assert space.sites is not None
+            assert isinstance(operator, Symbolic)
+            return on_space(operator, space.sites)
         if not isinstance(operator, Symbolic):
             return fitted(operator, dim)
         is_scalar = set(operator.terms) <= {IDENTITY}
@@ -142,7 +150,7 @@ class OperatorReader(SpaceReader):
         placed = on_space(operator, space.sites)
         return PauliSum(dict(placed.terms), placed.sites) if set(space.sites.kinds) == {QUBIT} else placed
 
-    def fitted_term(self, operator: Given, dim: int) -> Given:
+    def fitted_term(self, operator: Given, dim: int | None) -> Given:
         """As `fitted`. A term on binary digits becomes a matrix, as the methods take sums to be on sites."""
         term = self.fitted(operator, dim)
         if isinstance(term, PauliSum) and self.space.has_dims and self.space.matrices:

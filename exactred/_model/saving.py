@@ -3,7 +3,8 @@
 Every number is written as exact text. A file says the lowest version that can hold its model, so that older
 releases open it whenever they can. Version 2 is needed for kinds of sites, nodes, wires that are tuples,
 products of parameters, open systems, and square roots that fit in no one field. Version 3 is needed for
-electrons, and for the `periodic=` and `edges=` that later sums over the sites depend on.
+electrons, for bosons with no cut-off, and for the `periodic=` and `edges=` that later sums over the sites
+depend on.
 """
 
 import os
@@ -230,7 +231,11 @@ def save_model(
     added = open_lines or OpenLines()
 
     version = 2 if needs_version_2 else 1
-    if reader.space.lattice.is_declared or (reader.sites and reader.sites.electrons):
+    if (
+        reader.space.lattice.is_declared
+        or reader.space.unbounded
+        or (reader.sites and reader.sites.electrons)
+    ):
         version = 3
     lines = [f"version = {version}"]
     lines += _space_lines(reader, generators.values())

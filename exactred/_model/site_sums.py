@@ -5,6 +5,8 @@ were written, and its `shifts` decide what cancels and give the rows of its matr
 
 One sum has two matrices. `matrix` is in the orthonormal basis, and is what users see. `scaled_matrix` is in
 the scaled basis of its sites, where named operators have no square roots, and is what the methods use.
+
+With a boson that has no cut-off there is neither, and normal order on its site decides what cancels.
 """
 
 from collections import defaultdict
@@ -29,12 +31,13 @@ from .._numbers.fields import root_degree
 from .._numbers.integers import Array
 from .._numbers.numbers import Number
 from .._operators import terms
-from .._operators.letters import terms_on
-from .._operators.local import LocalMatrix, orthonormal_matrix, scaled_letter
+from .._operators.letters import terms_on, terms_with_cutoff
+from .._operators.local import LocalMatrix, LocalWord, orthonormal_matrix, scaled_letter
+from .._operators.normal_order import normal_ordered
 from .._operators.shifts import ShiftForm
-from .._operators.sites import Kind, Sites
+from .._operators.sites import QUBIT, Kind, Sites
 from .._operators.spelling import linear_text, spelled_terms
-from .._operators.strings import IDENTITY, PauliString, words_of
+from .._operators.strings import IDENTITY, PauliString, SiteString, words_of
 from .._operators.terms import Terms
 from .._text import functions
 from .pauli import PauliSum, abridged_text, index_type, require_row_memory
@@ -48,7 +51,7 @@ class SiteSum:
 
     Internal:
         terms, space, shifts, on, slot_count, require_rows, row_entries, scaled_matrix, radical_matrix,
-        local_matrices, scales_cheaply
+        local_matrices, scales_cheaply, cut_off
 
     Examples:
         >>> a = er.operator("a0", ["boson-4"])
@@ -85,11 +88,33 @@ class SiteSum:
     @cached_property
     def shifts(self) -> ShiftForm:
         """The canonical form that the methods work with."""
+        self.space.require_finite()
         return ShiftForm(self._terms, self.space)
+
+    def _by_boson_words(self) -> dict[tuple[tuple[int, LocalWord], ...], "SiteSum"]:
+        """For each normal-ordered product on the unbounded sites, the sum that it multiplies on the others.
+
+        Those products are linearly independent. In the sums, idle qubits hold the unbounded sites' places.
+        """
+        unbounded = set(self.space.unbounded)
+        groups: dict[tuple[tuple[int, LocalWord], ...], Terms] = defaultdict(dict)
+        for string, value in normal_ordered(self._terms, unbounded).items():
+            on_bosons = tuple(pair for pair in words_of(string) if pair[0] in unbounded)
+            others = tuple(pair for pair in words_of(string) if pair[0] not in unbounded)
+            rest = SiteString(string.x, string.z, others) if others else PauliString(string.x, string.z)
+            groups[on_bosons][rest] = value
+        finite = Sites(QUBIT if kind.is_unbounded else kind for kind in self.space.kinds)
+        return {words: SiteSum(group, finite) for words, group in groups.items()}
+
+    def cut_off(self, sites: Sites) -> "SiteSum":
+        """The corner of its infinite matrix that lies on these sites, which `Sites.cut_off` gives."""
+        return SiteSum(terms_with_cutoff(self._terms, self.space, sites), sites)
 
     @property
     def is_zero(self) -> bool:
         """Whether it is the zero operator."""
+        if self.space.unbounded:
+            return all(factor.is_zero for factor in self._by_boson_words().values())
         weighted = self.on(weighted_qudits([self], self.space))
         if weighted.scales_cheaply:
             return not weighted.shifts.pieces
@@ -98,11 +123,20 @@ class SiteSum:
     @property
     def is_scalar(self) -> bool:
         """Whether it is a multiple of the identity."""
+        if self.space.unbounded:
+            factors = self._by_boson_words().items()
+            return all(factor.is_zero if words else factor.is_scalar for words, factor in factors)
         return not any(piece.x or piece.z or piece.shifts for piece in self.shifts.pieces)
 
     @property
     def is_diagonal(self) -> bool:
         """Whether its matrix is diagonal."""
+        if self.space.unbounded:
+            for words, factor in self._by_boson_words().items():
+                keeps_quanta = all(word.count("a") == word.count("adag") for _, word in words)
+                if not (factor.is_diagonal if keeps_quanta else factor.is_zero):
+                    return False
+            return True
         return self.shifts.is_diagonal
 
     def on(self, space: Sites) -> "SiteSum":
@@ -205,6 +239,7 @@ class SiteSum:
 
     def radical_matrix(self) -> RadicalMatrix:
         """Its matrix in the orthonormal basis, with each entry's square root kept apart."""
+        self.space.require_finite("an operator's matrix")
         weighted = self.on(weighted_qudits([self], self.space))
         if weighted.scales_cheaply:
             return weighted.space.show(weighted.scaled_matrix())

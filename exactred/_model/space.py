@@ -70,6 +70,16 @@ class KnownSpace:
         return self.sites is not None and self.source is Source.DECLARED
 
     @property
+    def unbounded(self) -> tuple[int, ...]:
+        """The sites that are bosons with no cut-off."""
+        return self.sites.unbounded if self.sites else ()
+
+    def require_finite(self, what: str) -> None:
+        """Refuse `what` if a boson has no cut-off."""
+        if self.sites:
+            self.sites.require_finite(what)
+
+    @property
     def has_dims(self) -> bool:
         """Whether `sites` says only how many levels each site has, as QuTiP's dims do."""
         return self.sites is not None and self.source is Source.DESCRIBED

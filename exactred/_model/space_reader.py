@@ -77,7 +77,7 @@ class SpaceReader(MatrixReader):
             return declared
         if declared != self.sites:
             self.learn(sites=declared, source=source)
-            if not declared.are_two_level:
+            if not declared.are_two_level and not declared.unbounded:
                 self._require_layout(Layout(declared.levels))
         return None
 
@@ -164,6 +164,8 @@ class SpaceReader(MatrixReader):
 
         Returns its basis if that is the model's in another order, from which the caller has to move it.
         """
+        if is_array:
+            self.space.require_finite("a matrix or a vector")
         if basis := adapters.listed_basis(value):
             return self._note_basis(basis)
         layout = adapters.layout(value)

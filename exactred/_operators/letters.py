@@ -18,8 +18,9 @@ from .._base.limits import require_memory, require_sites
 from .._numbers import integers
 from .._numbers.numbers import IMAGINARY, ONE, POWERS_OF_I, Number, rational
 from .local import Letter, LocalMatrix
+from .normal_order import normal_ordered
 from .sites import OPERATORS, Sites
-from .strings import IDENTITY, PauliString, SiteString, index_mask, multiply_letters
+from .strings import IDENTITY, PauliString, SiteString, index_mask, multiply_letters, words_of
 from .terms import Terms, add_term, multiply
 
 PAULIS = frozenset("IXYZ")
@@ -32,7 +33,10 @@ ODD_TERM = (
     "this term has an odd number of c and cdag, so it would change the fermions' parity."
     " A Hamiltonian's terms have them in pairs, as in cdag0 c1."
 )
-NO_CUTOFF = 'bosons need a cut-off. Declare their sites, as in sites=["boson-10"] * 2, or --sites boson-10*2.'
+UNDECLARED_BOSONS = (
+    'bosons need their sites declared, as in sites="boson*2", or --sites boson*2. With a cut-off at 10 levels'
+    ' it is "boson-10*2".'
+)
 QUADRATURES = (
     "quadratures depend on the value of ħ, which they do not record. Convert them with OpenFermion's"
     " get_boson_operator."
@@ -114,7 +118,9 @@ def local_product(factors: Sequence[tuple[int, Letter]], sites: Sites, weight: N
     for site, letter in factors:
         if isinstance(letter, str):
             require_operator(letter, site, sites)
-        if sites.kind(site).levels == 2:
+        elif sites.kind(site).is_unbounded:
+            raise sites.refusal(f"a matrix or an |j><k| on site {site}")
+        if sites.kind(site).level_count == 2:
             product = multiply(product, _on_two_levels(site, letter, sites.fermions))
         elif letter != "I":
             product = multiply(product, {SiteString(0, 0, ((site, (letter,)),)): ONE})
@@ -128,8 +134,8 @@ def matrix_product(matrix: RadicalMatrix, where: Sequence[int], sites: Sites) ->
     product of units |j⟩⟨k| on the other sites.
     """
     *outer, last = where
-    size = sites.levels[last]
-    outer_levels = [sites.levels[site] for site in outer]
+    size = sites.kinds[last].levels
+    outer_levels = [sites.kinds[site].levels for site in outer]
     blocks: dict[tuple[int, int], list[tuple[int, int, Number]]] = {}
     for row, column, value in matrix.entries():
         blocks.setdefault((row // size, column // size), []).append((row % size, column % size, value))
@@ -189,9 +195,31 @@ def terms_on(terms: Terms, source: Sites | int, sites: Sites) -> Terms:
     for string in terms:
         if string.support & ~sites.two_level:
             for site, letter in string.letters():
-                if sites.levels[site] > 2:
+                if sites.kinds[site].level_count != 2:
                     require_operator(letter, site, sites)
     return terms
+
+
+def terms_with_cutoff(terms: Terms, source: Sites, sites: Sites) -> Terms:
+    """A sum on `source` as one on `sites`, which are the same but for a cut-off on each unbounded site.
+
+    It is put in normal order first. Then each product lowers before it raises, and passes no level above
+    those that it joins. So the new matrix is exactly a corner of the infinite one.
+    """
+    total: Terms = {}
+    for string, value in normal_ordered(terms, set(source.unbounded)).items():
+        # A site that is left with two levels has Pauli matrices in place of words.
+        kept = []
+        letters: list[tuple[int, Letter]] = []
+        for site, word in words_of(string):
+            if sites.kinds[site].levels == 2:
+                letters += [(site, letter) for letter in word]
+            else:
+                kept.append((site, word))
+        rest = SiteString(string.x, string.z, tuple(kept)) if kept else PauliString(string.x, string.z)
+        for product, coefficient in multiply({rest: value}, local_product(letters, sites)).items():
+            add_term(total, product, coefficient)
+    return total
 
 
 def is_odd(terms: Terms, sites: Sites) -> bool:

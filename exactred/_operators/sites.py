@@ -6,11 +6,15 @@ index has those levels as digits, with site 0 the most significant, as in a Kron
 Each kind has weights for its levels: the squared lengths of a basis in which its ladder operators have whole
 entries (`local.py`). The weight of a basis state is the product of its levels' weights. So `Sites` is also
 the `Metric` of that scaled basis, and works out any weight without listing them all.
+
+A boson may have no cut-off. Such a site is *unbounded*: it has no number of levels, and its row has no
+dimension, indices or weights. To ask for any of these raises `InfiniteSpaceError`, so no result can rest on a
+cut-off that nobody chose.
 """
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -38,24 +42,45 @@ OPERATORS = {
     "fermion": ("c", "cdag", "n"),
     "qudit": (),
 }
+_SUGGESTED_LEVELS = 20  # in a message, as an example of a cut-off
 _KIND = re.compile(r"(qubit|fermion)|(boson|qudit)-([0-9]{1,18})|spin-([0-9]{1,18}(?:/2|\.5)?)")
-_EXAMPLES = ("qubit", "spin-1", "spin-3/2", "boson-10", "fermion", "electron", "qudit-3")
+_EXAMPLES = ("qubit", "spin-1", "spin-3/2", "boson", "boson-10", "fermion", "electron", "qudit-3")
+
+
+class InfiniteSpaceError(InputError):
+    """Something needs a finite space, and a boson has no cut-off. `Sites.refusal` words it."""
 
 
 @dataclass(frozen=True)
 class Kind:
-    """A family of `OPERATORS`, and a number of levels. A qudit may be given weights to suit its matrices."""
+    """A family of `OPERATORS`, and a number of levels. A qudit may be given weights to suit its matrices.
+
+    The number is None for a boson with no cut-off.
+    """
 
     family: str
-    levels: int
+    level_count: int | None
     chosen_weights: tuple[int, ...] | None = None
+
+    @property
+    def is_unbounded(self) -> bool:
+        return self.level_count is None
+
+    @cached_property
+    def levels(self) -> int:
+        """The number of levels. An unbounded site refuses."""
+        if self.level_count is None:
+            raise Sites([self]).refusal()
+        return self.level_count
 
     @property
     def name(self) -> str:
         """As `sites=` takes it, such as spin-3/2."""
         if self.family == "spin":
             return f"spin-{Fraction(self.levels - 1, 2)}"
-        return self.family if self.family in ("qubit", "fermion") else f"{self.family}-{self.levels}"
+        if self.family in ("qubit", "fermion") or self.is_unbounded:
+            return self.family
+        return f"{self.family}-{self.levels}"
 
     @cached_property
     def weights(self) -> Array:
@@ -72,6 +97,7 @@ class Kind:
 
 
 QUBIT = Kind("qubit", 2)
+BOSON = Kind("boson", None)
 
 
 def qudit(levels: int) -> Kind:
@@ -83,11 +109,13 @@ def read_kind(name: Any) -> Kind:
     """One kind, from its name. A spin 1/2 is a qubit."""
     match = None
     if isinstance(name, str):
+        if name.strip().lower() == BOSON.name:
+            return BOSON
         match = _KIND.fullmatch(name.strip().lower().replace("qutrit", "qudit-3"))
     if match is None:
         raise InputError(
-            f"{brief(name)} is no kind of site. The kinds are qubit, spin-S, boson-N (N levels), fermion,"
-            f" electron and qudit-N. {choices(name if isinstance(name, str) else '', _EXAMPLES)}"
+            f"{brief(name)} is no kind of site. The kinds are qubit, spin-S, boson, boson-N (N levels),"
+            f" fermion, electron and qudit-N. {choices(name if isinstance(name, str) else '', _EXAMPLES)}"
         )
     two_level_family, counted_family, count, spin = match.groups()
     family = two_level_family or counted_family or "spin"
@@ -107,17 +135,62 @@ def read_kind(name: Any) -> Kind:
 class Sites(Metric):
     """The kind of each site. Site 0 is the most significant digit of a basis state's index.
 
-    An electron is two fermions, up and then down. `electrons` has the first site of each.
+    An electron is two fermions, up and then down. `electrons` has the first site of each. `unbounded` has the
+    sites that are bosons with no cut-off.
     """
 
     def __init__(self, kinds: Iterable[Kind], electrons: Iterable[int] = ()) -> None:
         self.electrons = frozenset(electrons)
         self.kinds = tuple(kinds)
         require_sites(len(self.kinds))
-        self.levels = tuple(kind.levels for kind in self.kinds)
+        self.unbounded = tuple(site for site, kind in enumerate(self.kinds) if kind.is_unbounded)
+        self.is_trivial = not self.unbounded and all((kind.weights == 1).all() for kind in set(self.kinds))
+
+    @cached_property
+    def levels(self) -> tuple[int, ...]:
+        """The number of levels of each site. Unbounded sites refuse."""
+        self.require_finite()
+        return tuple(kind.levels for kind in self.kinds)
+
+    @cached_property
+    def dim(self) -> int:  # type: ignore[override]
+        """The number of basis states. Unbounded sites refuse."""
         # By runs, since one power is much quicker than thousands of products of long integers.
-        dim = math.prod(levels ** len(list(run)) for levels, run in groupby(self.levels))
-        super().__init__(dim, is_trivial=all((kind.weights == 1).all() for kind in set(self.kinds)))
+        return math.prod(levels ** len(list(run)) for levels, run in groupby(self.levels))
+
+    def cut_off(self, levels: int | Mapping[int, int]) -> "Sites":
+        """The same row, in which every unbounded site has this many levels, or as many as a dict gives it."""
+        if not isinstance(levels, Mapping):
+            levels = dict.fromkeys(self.unbounded, levels)
+        bosons = {count: read_kind(f"boson-{count}") for count in set(levels.values())}
+        kinds = list(self.kinds)
+        for site in self.unbounded:
+            kinds[site] = bosons[levels[site]]
+        return Sites(kinds, self.electrons)
+
+    def cutoff_advice(self, levels: int = _SUGGESTED_LEVELS) -> str:
+        """The argument that gives these sites a cut-off, such as sites="boson-20,qubit*2"."""
+        names = []
+        for site, kind in enumerate(self.kinds):
+            if site in self.electrons:
+                names.append("electron")
+            elif site - 1 not in self.electrons:
+                names.append(f"boson-{levels}" if kind.is_unbounded else kind.name)
+        return f'sites="{shorten(_with_counts(names), 200)}"'
+
+    def refusal(self, what: str = "this") -> InfiniteSpaceError:
+        """The error for something that these sites cannot have, as some are unbounded."""
+        if len(self.unbounded) == 1:
+            cause = f"site {self.unbounded[0]} is a boson with no cut-off. Give it one"
+        else:
+            numbers = shorten(", ".join(map(str, self.unbounded)))
+            cause = f"sites {numbers} are bosons with no cut-off. Give them one"
+        return InfiniteSpaceError(f"{what} needs a finite space, but {cause}, as in {self.cutoff_advice()}.")
+
+    def require_finite(self, what: str = "this") -> None:
+        """Refuse `what`, such as "er.blocks", if some site is unbounded."""
+        if self.unbounded:
+            raise self.refusal(what)
 
     def __len__(self) -> int:
         return len(self.kinds)
@@ -129,7 +202,7 @@ class Sites(Metric):
     @property
     def are_two_level(self) -> bool:
         """Whether every operator on them is a Pauli sum."""
-        return self.dim == 1 << len(self)
+        return not self.unbounded and self.dim == 1 << len(self)
 
     def _mask(self, chosen: Iterable[bool]) -> int:
         """The bit mask of the chosen sites, in which site 0 is the lowest bit."""
@@ -144,7 +217,7 @@ class Sites(Metric):
     @cached_property
     def two_level(self) -> int:
         """The mask of the sites with two levels."""
-        return self._mask(levels == 2 for levels in self.levels)
+        return self._mask(kind.level_count == 2 for kind in self.kinds)
 
     @cached_property
     def strides(self) -> list[int]:
@@ -163,7 +236,7 @@ class Sites(Metric):
 
     def require_level(self, site: int, level: int) -> None:
         kind = self.kind(site)
-        if level >= kind.levels:
+        if not kind.is_unbounded and level >= kind.levels:
             cure = " Raise the cut-off." if kind.family == "boson" else ""
             bound = "past the cut-off" if kind.family == "boson" else "past the last one"
             raise InputError(
@@ -192,12 +265,16 @@ class Sites(Metric):
         return self.kinds == other.kinds if isinstance(other, Sites) else super().__eq__(other)
 
     def __hash__(self) -> int:
-        return hash(self.dim)
+        return hash(self.kinds if self.unbounded else self.dim)
 
     def __str__(self) -> str:
         """As the command takes them, such as boson-50,qubit*3."""
-        runs = ((name, len(list(run))) for name, run in groupby(self.names))
-        return ",".join(name if count == 1 else f"{name}*{count}" for name, count in runs)
+        return _with_counts(self.names)
+
+
+def _with_counts(names: Iterable[str]) -> str:
+    runs = ((name, len(list(run))) for name, run in groupby(names))
+    return ",".join(name if count == 1 else f"{name}*{count}" for name, count in runs)
 
 
 def read_sites(value: Any) -> Sites | int | None:

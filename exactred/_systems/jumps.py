@@ -133,7 +133,7 @@ def fitted_jumps(groups: Sequence[JumpGroup], model: Model, reader: OperatorRead
         operators = []
         for index, operator in enumerate(group.operators):
             with located(f"the {group.place(index)}"):
-                operators.append(reader.fitted(operator, model.dim))
+                operators.append(reader.fitted(operator, model._dim))
         fitted.append(JumpGroup(rate, tuple(operators)))
     return fitted
 

@@ -25,7 +25,7 @@ from .._model.pauli import PauliSum
 from .._model.points import read_point
 from .._model.reading import OperatorReader
 from .._model.saving import save_model
-from .._model.site_sums import Given, on_space
+from .._model.site_sums import Given, SiteSum, on_space
 from .._model.states import LevelRequest
 from .._numbers.numbers import ONE, ZERO, Number
 from .._operators.parameters import CONSTANT_NAME, MonomialKey, monomial_key
@@ -192,6 +192,23 @@ class Lindbladian:
         self._model = model
         self._jumps = groups
         self._terms, self._parameters, self._rates = gather_terms(model, groups)
+
+    def _cut_off(self, levels: int | Mapping[int, int]) -> "Lindbladian":
+        """As `Model._cut_off`. Each jump A is cut off too, and A†A is then that of the cut jump."""
+        model = self._model._cut_off(levels)
+
+        def cut(operator: Given) -> Given:
+            assert isinstance(operator, SiteSum)
+            assert model._sites is not None
+            return operator.cut_off(model._sites)
+
+        system = copy.copy(self)
+        system._hold(
+            model, [group._replace(operators=tuple(map(cut, group.operators))) for group in self._jumps]
+        )
+        system._states = ()
+        system._observables = {name: cut(operator) for name, operator in self._observables.items()}
+        return system
 
     @property
     def model(self) -> Model:

@@ -243,7 +243,7 @@ class SymbolParser(Parser):
             self._require_operator("Z" if symbol.base == "σ" else letter, site, self._kinds)
         if symbol.base == "σ" and symbol.component in ("p", "m"):
             note("σ^± is (X ± iY)/2, so σ^+ takes level 1 (down) to level 0 (up).")
-        if symbol.base == "S" and not (self._kinds and self._kinds.levels[site] > 2):
+        if symbol.base == "S" and not (self._kinds and self._kinds.kind(site).level_count != 2):
             note("on a qubit, S is σ/2.")
         return Affine({CONSTANT: self._product_of([(site, letter)])})
 

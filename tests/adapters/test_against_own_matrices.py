@@ -227,7 +227,7 @@ def test_openfermion_keeps_a_tiny_hopping_and_prints_what_is_read():
     a, b = sympy.symbols("a b")
     printed = str(of.QubitOperator("X0", a + b) + of.QubitOperator("Z0 Z1", 1 - a))
     assert er.Model.parse(printed) == er.Model({"a": "X0 - Z0 Z1", "b": "X0"}, "Z0 Z1")
-    with pytest.raises(er.InputError, match="need a cut-off"):
+    with pytest.raises(er.InputError, match="need their sites declared"):
         er.Model(of.BosonOperator("0^ 0"))
 
 

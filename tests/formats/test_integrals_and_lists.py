@@ -126,7 +126,7 @@ def test_printed_bosons(load, header):
         ('[[{"0": "X", "0": "Z"}, 1]]', "named twice"),
         ("ZI\n0.5\nXX\nYY\n1", "line 4: .*expected a coefficient"),
         ("ZI\n0.5\nXX", "line 3: .*cut short"),
-        ("BosonOperator:\n1.0 [0^ 0]", "need a cut-off"),
+        ("BosonOperator:\n1.0 [0^ 0]", "need their sites declared"),
     ],
 )
 def test_bad_files_are_refused_with_their_line(load, text, message):
