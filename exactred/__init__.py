@@ -19,6 +19,7 @@ from ._checker.main import Verdict
 from ._formats.loading import load
 from ._formats.verification import verify
 from ._methods.spectra.eigenvalues import Eigenvalue
+from ._model.mode_states import coherent, thermal
 from ._model.model import Model
 from ._model.named_states import basis_state, product_state, stabilizer_state
 from ._model.pauli import PauliSum
@@ -108,6 +109,7 @@ __all__ = [
     "algebra",
     "assert_agrees",
     "basis_state",
+    "coherent",
     "commutant",
     "correlation",
     "crosscheck",
@@ -141,5 +143,6 @@ __all__ = [
     "stabilizer_state",
     "steady_states",
     "symmetries",
+    "thermal",
     "verify",
 ]

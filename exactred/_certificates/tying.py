@@ -27,12 +27,13 @@ from .._float_rules.float_reader import FloatReader
 from .._methods.open.open_problem import OpenProblem, pose_open
 from .._methods.problem import pose
 from .._methods.special.families import roles_of
+from .._model.mode_states import ModeState
 from .._model.model import Model
 from .._model.named_states import SiteStates
 from .._model.points import is_several, match_parameters, name_text, read_point, some_values
 from .._model.reading import OperatorReader
 from .._model.site_sums import Given, Symbolic
-from .._model.state_input import read_state
+from .._model.state_input import names_mode_state, read_state
 from .._model.states import ExpectationState, LevelRequest, RadicalState, State, VectorState
 from .._model.times import read_time
 from .._numbers.numbers import ONE, Number
@@ -239,7 +240,7 @@ def _may_suit_another_model(state: Any, dim: int, floats: str | None) -> bool:
     """For a state that the certificate's model cannot read: whether that model may be the cause."""
     if isinstance(state, State):
         return state.dim != dim
-    if isinstance(state, SiteStates) or _is_eigenstate_request(state):
+    if isinstance(state, SiteStates | ModeState) or names_mode_state(state) or _is_eigenstate_request(state):
         return True
     if isinstance(state, str):
         labels = re.findall(r"\|([^>⟩]*)", state) or [state]

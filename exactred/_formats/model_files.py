@@ -86,6 +86,15 @@ def _operator(value: Any, folder: Path, context: Context) -> Any:
     return exact_matrix((size, size), rows, columns, [*map(coefficient, values)])
 
 
+def _site_factor(value: Any, folder: Path, context: Context) -> Any:
+    """One site of a product: its label, its amplitudes, or { density = matrix }."""
+    if isinstance(value, dict):
+        return _operator(
+            require_keys(value, ("density",), "a mixed site").get("density", ""), folder, context
+        )
+    return list(map(coefficient, value)) if isinstance(value, list) else value
+
+
 def _state(value: Any, folder: Path, context: Context) -> Any:
     if isinstance(value, list):
         return [coefficient(entry) for entry in value]
@@ -106,10 +115,8 @@ def _state(value: Any, folder: Path, context: Context) -> Any:
         return basis_state([as_count(level, "a level", 0) for level in levels])
     if "product" in keys:
         factors = as_list(require_keys(value, ("product",), "a product state")["product"], "product")
-        return product_state(
-            [list(map(coefficient, each)) if isinstance(each, list) else each for each in factors],
-            floats=context.reader.rule,
-        )
+        read = [_site_factor(factor, folder, context) for factor in factors]
+        return product_state(read, floats=context.reader.rule)
     if "stabilizers" in keys:
         return stabilizer_state(
             as_list(require_keys(value, ("stabilizers",), "a state")["stabilizers"], "stabilizers")

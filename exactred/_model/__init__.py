@@ -16,6 +16,7 @@ Exact operators and states:
 - `operators.py`: what can be done with an operator of any form.
 - `states.py`: the kinds of state.
 - `placing.py`, `named_states.py`: the public functions that make operators and states.
+- `mode_states.py`: the coherent and the thermal state of a boson.
 
 The reader, in which each class extends the one before:
 

@@ -9,6 +9,7 @@ import math
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, field
+from functools import lru_cache
 from numbers import Integral
 from typing import Any, TypeAlias
 
@@ -20,16 +21,29 @@ from .._arithmetic.matrices import ExactMatrix
 from .._arithmetic.radicals import RadicalMatrix
 from .._base.errors import InputError, located
 from .._base.limits import MAX_SITES, require_memory, require_sites
+from .._base.notes import note
 from .._base.text import brief, count_text, shorten, whole_number
 from .._float_rules.float_record import FloatRecord
-from .._numbers.numbers import ONE, ZERO, Number
-from .._operators.sites import QUBIT, SPIN_LEVELS, Sites
+from .._numbers.numbers import ONE
+from .._operators.sites import QUBIT, SPIN_LEVELS, Kind, Sites
 from .entries import MatrixReader
+from .mode_states import CoherentState, ModeState, ThermalState, coherent, thermal
 from .pauli import index_type
 from .placing import pauli
+from .space import KnownSpace
 from .states import LABELS, ProductState, Signed, StabilizerState, State, syndromes, vector_state
 
-SiteFactor: TypeAlias = int | str | RadicalMatrix  # a level, one of + - r l, or a column of amplitudes
+_MODE_CALL = re.compile(r"(coherent|thermal) *\((.*)\)", re.IGNORECASE)
+MIXED = "m"  # in a label: this site is maximally mixed
+# A level, one of + - r l m, a column of amplitudes, a density matrix, or a coherent or a thermal state.
+SiteFactor: TypeAlias = int | str | RadicalMatrix | ModeState
+
+
+def is_mixed(factor: SiteFactor) -> bool:
+    """Whether it is given as a density matrix, and so has no amplitudes."""
+    if isinstance(factor, RadicalMatrix):
+        return factor.shape[1] > 1
+    return isinstance(factor, ThermalState) or factor == MIXED
 
 
 @dataclass(frozen=True)
@@ -37,7 +51,7 @@ class SiteStates:
     """A state for each site. It becomes a vector when a model says how many levels the sites have.
 
     Internal:
-        factors, floats, on
+        factors, floats, on, require_length, sites_in
     """
 
     factors: Sequence[SiteFactor]
@@ -46,15 +60,40 @@ class SiteStates:
     def __repr__(self) -> str:
         return f"|{shorten(','.join(map(_factor_text, self.factors)))}⟩"
 
-    def on(self, sites: Sites) -> State:
-        """The vector on these sites."""
+    def sites_in(self, space: KnownSpace, dim: int) -> Sites:
+        """The sites of the factors. One of no known kind is a boson if its state is a boson's."""
+        sites = space.sites_for(dim, len(self.factors))
+        self.require_length(sites)
+        if space.has_kinds or space.basis or space.nodes:
+            return sites
+        recognised = space.recognised
+        kinds = list(sites.kinds)
+        for site, factor in enumerate(self.factors):
+            if not isinstance(factor, ModeState):
+                continue
+            if recognised and recognised.levels == sites.levels and recognised.kinds[site].family != "qudit":
+                kinds[site] = recognised.kinds[site]
+            elif kinds[site].family == "qudit":
+                kinds[site] = Kind("boson", kinds[site].levels)
+                note(f"site {site} is taken for a {kinds[site].name}, as its state is a boson's.")
+        return sites if tuple(kinds) == sites.kinds else Sites(kinds)
+
+    def require_length(self, sites: Sites) -> None:
         if len(self.factors) != len(sites):
             raise InputError(
                 f"the state has {len(self.factors)} sites, but the model has {len(sites)}."
                 " Give a level for each."
             )
+
+    def on(self, sites: Sites) -> State:
+        """The vector on these sites."""
+        self.require_length(sites)
         columns = [site_amplitudes(site, factor, sites) for site, factor in enumerate(self.factors)]
-        state = _on_qubits(columns) if sites.are_two_level else _kronecker_product(columns, sites)
+        state: State
+        if sites.are_two_level:
+            state = _on_qubits(self.factors, columns)
+        else:
+            state = _kronecker_product(self.factors, columns, sites)
         state.floats = self.floats
         return state
 
@@ -62,15 +101,34 @@ class SiteStates:
 def _factor_text(factor: SiteFactor) -> str:
     if isinstance(factor, int):
         return brief(factor)
-    return factor if isinstance(factor, str) else "ψ"
+    if isinstance(factor, RadicalMatrix):
+        return "ρ" if is_mixed(factor) else "ψ"
+    return str(factor)
 
 
-def site_amplitudes(site: int, factor: SiteFactor, sites: Sites) -> dict[int, Number]:
-    """One site's amplitudes, by level. A level that is left out has the amplitude 0."""
+@lru_cache(maxsize=64)  # a label on many sites has few distinct factors
+def _named_column(name: int | str, levels: int) -> RadicalMatrix:
+    """The amplitudes of a level, or of one of + - r l."""
+    amplitudes = {name: ONE} if isinstance(name, int) else dict(enumerate(LABELS[name]))
+    rows = np.array(list(amplitudes))
+    return RadicalMatrix.from_numbers((levels, 1), rows, 0 * rows, list(amplitudes.values()))
+
+
+def site_amplitudes(site: int, factor: SiteFactor, sites: Sites) -> RadicalMatrix:
+    """One site's amplitudes, as a column."""
     kind = sites.kinds[site]
+    if is_mixed(factor):
+        raise InputError(
+            f"site {site} is in the mixed state {shorten(_factor_text(factor))}, which has no vector. It"
+            " needs observables=, or an open system such as er.Lindbladian(model)."
+        )
+    if isinstance(factor, ModeState):
+        assert isinstance(factor, CoherentState)
+        factor.check_site(site, kind)
+        return factor.column(kind.levels)
     if isinstance(factor, int):
         sites.require_level(site, factor)
-        return {factor: ONE}
+        return _named_column(factor, kind.levels)
     if isinstance(factor, str):
         if kind.levels != 2:
             hint = f" {SPIN_LEVELS}" if kind.family == "spin" else ""
@@ -78,29 +136,34 @@ def site_amplitudes(site: int, factor: SiteFactor, sites: Sites) -> dict[int, Nu
                 f"the label {factor} is for two levels, and site {site} is a {kind.name}."
                 f" Give its level, or its amplitudes with er.product_state.{hint}"
             )
-        return dict(enumerate(LABELS[factor]))
+        return _named_column(factor, kind.levels)
     if factor.shape[0] != kind.levels:
         raise InputError(f"site {site} is a {kind.name}, but it is given {factor.shape[0]} amplitudes")
-    return {level: value for level, _, value in factor.entries()}
+    return factor
 
 
-def _on_qubits(columns: Sequence[dict[int, Number]]) -> ProductState:
-    return ProductState([(column.get(0, ZERO), column.get(1, ZERO)) for column in columns])
+def _on_qubits(factors: Sequence[SiteFactor], columns: Sequence[RadicalMatrix]) -> ProductState:
+    pairs = []
+    for factor, column in zip(factors, columns):
+        is_named = isinstance(factor, int | str)
+        pairs.append(LABELS[str(factor)] if is_named else (column[0, 0], column[1, 0]))
+    return ProductState(pairs)
 
 
-def _kronecker_product(columns: Sequence[dict[int, Number]], sites: Sites) -> State:
+def _kronecker_product(
+    factors: Sequence[SiteFactor], columns: Sequence[RadicalMatrix], sites: Sites
+) -> State:
     """The product of the sites' amplitudes. Only its entries that are not zero are ever listed."""
-    count = math.prod(map(len, columns))
+    occupied = [column.coefficients.row_numbers() for column in columns]
+    count = math.prod(map(len, occupied))
     require_memory(256 * count, f"a state with {count_text(count)} amplitudes")
     indices = np.zeros(1, dtype=index_type(sites.dim))
     amplitudes = RadicalMatrix.of(ExactMatrix.identity(1))
-    for column, stride in zip(columns, sites.strides):
-        offsets = np.array([level * stride for level in column], dtype=indices.dtype)
+    for factor, column, levels, stride in zip(factors, columns, occupied, sites.strides):
+        offsets = np.array([level * stride for level in levels.tolist()], dtype=indices.dtype)
         indices = np.add.outer(indices, offsets).ravel()
-        if list(column.values()) != [ONE]:
-            rows = np.arange(len(column))
-            factor = RadicalMatrix.from_numbers((len(rows), 1), rows, 0 * rows, list(column.values()))
-            amplitudes = amplitudes.kron(factor)
+        if not isinstance(factor, int):  # the one amplitude of a level is 1
+            amplitudes = amplitudes.kron(column.rows(levels))
     return vector_state(sites.dim, indices, amplitudes)
 
 
@@ -134,11 +197,13 @@ def product_state(factors: Iterable[Any], *, floats: str | None = None) -> Any:
     """The product of one-site states.
 
     Args:
-        factors: For each site one of the labels 0 1 + - r l, a level, or its exact amplitudes.
+        factors: For each site one of the labels 0 1 + - r l, a level, its exact amplitudes, or a
+            `coherent` state. A mixed site is m (maximally mixed), a density matrix, or a `thermal` state.
         floats: The rule for floats.
 
     Returns:
-        A `State` on qubits. With higher levels, it waits for a model to say what the sites are.
+        A `State` on qubits. With higher levels or mixed sites, it waits for a model to say what the sites
+        are.
 
     Raises:
         InputError: A factor is zero, or is none of these.
@@ -154,27 +219,42 @@ def product_state(factors: Iterable[Any], *, floats: str | None = None) -> Any:
         reader.where = f"site {site}"
         with located(reader.where):
             read.append(_read_factor(factor, reader))
-    states = SiteStates(read, reader.record)
+    record = reader.record
+    for factor in read:
+        if isinstance(factor, ModeState):
+            record += factor.floats
+    states = SiteStates(read, record)
     return states.on(Sites([QUBIT] * len(read))) if all(map(_fits_qubit, read)) else states
 
 
 def _fits_qubit(factor: SiteFactor) -> bool:
+    if isinstance(factor, ModeState) or is_mixed(factor):
+        return False
     if isinstance(factor, RadicalMatrix):
         return factor.shape[0] == 2
     return isinstance(factor, str) or factor < 2
 
 
 def _read_factor(factor: Any, reader: MatrixReader) -> SiteFactor:
-    if isinstance(factor, str) and (factor in LABELS or re.fullmatch("[0-9]{1,18}", factor)):
+    if isinstance(factor, ModeState):
+        return factor
+    if isinstance(factor, str) and (call := _MODE_CALL.fullmatch(factor.strip())):
+        make = coherent if call[1].lower() == "coherent" else thermal
+        return make(call[2], floats=reader.rule)
+    if isinstance(factor, str) and (factor in (*LABELS, MIXED) or re.fullmatch("[0-9]{1,18}", factor)):
         return int(factor) if factor.isdigit() else factor
     if isinstance(factor, Integral):
         return whole_number(factor, "a level")
     if adapters.source(factor):
-        factor = adapters.plain_state(factor)
-    column = None if isinstance(factor, str) else reader.matrix(factor)
-    if column is None or column.shape[1] != 1 or column.shape[0] < 2 or column.is_zero:
-        raise InputError("give one of the labels 0 1 + - r l, a level, or amplitudes that are not all zero")
-    return RadicalMatrix.of(column)
+        is_operator = getattr(factor, "isoper", False)
+        factor = adapters.plain_operator(factor) if is_operator else adapters.plain_state(factor)
+    matrix = None if isinstance(factor, str) else reader.matrix(factor)
+    if matrix is None or matrix.shape[1] not in (1, matrix.shape[0]) or matrix.shape[0] < 2 or matrix.is_zero:
+        raise InputError(
+            "give one of the labels 0 1 + - r l, a level, or amplitudes that are not all zero. A site may"
+            " also be in a state such as coherent(1+i), thermal(1/2) or m, or have a density matrix."
+        )
+    return RadicalMatrix.of(matrix)
 
 
 def as_site_states(state: ProductState) -> SiteStates:

@@ -37,6 +37,7 @@ class OpenLines(NamedTuple):
 
     keys: Sequence[str] = ()
     tables: Sequence[str] = ()
+    needs_version_3: bool = False
 
 
 # Operators.
@@ -236,6 +237,8 @@ def save_model(
         or reader.space.unbounded
         or (reader.sites and reader.sites.electrons)
     ):
+        version = 3
+    if added.needs_version_3:
         version = 3
     lines = [f"version = {version}"]
     lines += _space_lines(reader, generators.values())

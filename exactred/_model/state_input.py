@@ -28,7 +28,8 @@ from .._text.parser import Parser
 from .._text.tokens import plain
 from .._text.values import CONSTANT
 from .listed import require_sites, state_in
-from .named_states import SiteStates, as_site_states, basis_state, stabilizer_state
+from .mode_states import ModeState
+from .named_states import SiteStates, as_site_states, basis_state, product_state, stabilizer_state
 from .pauli import index_type
 from .reading import OperatorReader
 from .state_labels import as_index, is_level_of_lone_dims, labelled_state, level_or_key
@@ -44,6 +45,7 @@ from .states import (
 )
 
 _LEVEL = re.compile(r"(ground|eigenstate|eigenspace)\s*(?:\((.*)\))?", re.DOTALL)
+_NAMES_MODE_STATE = re.compile(r"\b(?:coherent|thermal) *\(", re.IGNORECASE)
 
 
 def split_arguments(text: str) -> list[str]:
@@ -71,6 +73,29 @@ def assignments(pieces: list[str]) -> dict[str, str]:
             raise InputError(f"cannot use {shorten(piece)!r}. Give each parameter once, as in B=1/20.")
         values[name] = value
     return values
+
+
+def names_mode_state(value: Any) -> bool:
+    """Whether it is a label with a coherent or a thermal state in it."""
+    return isinstance(value, str) and bool(_NAMES_MODE_STATE.search(value))
+
+
+def with_mode_states(value: Any, dim: int, reader: OperatorReader) -> Any:
+    """A coherent or a thermal state, or a label that names some, as `SiteStates`. Anything else stays."""
+    if isinstance(value, ModeState):
+        return SiteStates([value], value.floats)
+    if not names_mode_state(value):
+        return value
+    if reader.nodes and reader.nodes.find(value) is not None:
+        return value
+    words = split_arguments(plain(value).strip().removeprefix("|").removesuffix(">"))
+    if any(len(_NAMES_MODE_STATE.findall(word)) > 1 or "|" in word for word in words):
+        raise InputError(
+            f"cannot read {shorten(value)!r}. Give the sites' states between commas, as in 'coherent(1),0'."
+        )
+    if len(words) == 1:  # one for all, as in any label
+        words *= len(reader.space.sites_for(dim, None if reader.sites else 1))
+    return product_state(words, floats=reader.rule)
 
 
 def _level_request(kind: str, arguments: str) -> LevelRequest:
@@ -123,7 +148,7 @@ def _on_sites(value: SiteStates | State, dim: int, reader: OperatorReader) -> St
                 name = separator.join(map(str, value.factors))
                 if name in reader.nodes.names:
                     return _node(name, dim, reader)
-        value = value.on(space.sites_for(dim, len(value.factors)))
+        value = value.on(value.sites_in(space, dim))
     is_on_qubits = isinstance(value, ProductState | StabilizerState) and value.dim == dim
     if is_on_qubits and (space.nodes or space.rival):
         space.doubt_qubits("a state that is given site by site", dim)
@@ -251,6 +276,7 @@ def _can_only_be_node(value: Any, dim: int) -> bool:
 
 def read_state(value: Any, dim: int, reader: OperatorReader) -> State | LevelRequest:
     """A state in any form, on the reader's space of this dimension. It may be zero."""
+    value = with_mode_states(value, dim, reader)
     if reader.nodes and (reader.nodes.find(value) is not None or _can_only_be_node(value, dim)):
         return _ket(value, dim, reader)
     if not adapters.source(value):

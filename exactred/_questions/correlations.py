@@ -18,10 +18,10 @@ from .._floating.line_shapes import SpectralLines, lines_of_signal, transform_of
 from .._floating.linear_dynamics import require_no_negative
 from .._methods.open.correlation_frames import CorrelationFrames
 from .._methods.open.open_problem import FERMION_SIGN, OpenProblem, lacks_fermion_sign, pose_open
+from .._model.named_states import MIXED
 from .._model.operators import are_equal
 from .._model.points import match_parameters
 from .._numbers.integers import Array
-from .._systems.densities import MIXED
 from .._systems.given_models import ReadingWithPoint, as_model_or_system
 from .._systems.lindbladian import as_system
 from .block_sources import blocks_if_quicker, is_closed

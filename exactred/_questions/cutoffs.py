@@ -19,6 +19,7 @@ from .._methods.open.open_problem import Converter
 from .._methods.open.operator_closures import OperatorClosure
 from .._methods.orbits.orbit_spaces import ClosureSpace, FramedSpace, Space
 from .._methods.sectors.sector_spaces import SectorSpace
+from .._model.mode_states import WEIGHT_THAT_MATTERS
 from .._model.operators import as_radical
 from .._model.site_sums import Given
 from .._numbers.integers import Array
@@ -27,10 +28,6 @@ from .._systems.lindbladian import Lindbladian
 from .top_levels import WatchedBoson
 
 T = TypeVar("T")
-
-# In a driven cavity the relative error of ⟨n⟩ is the weight on the top level times the number of levels. At
-# this weight, 10 to 100 levels give 0.1% to 1%, which is where an error starts to show in a plot.
-WEIGHT_THAT_MATTERS = 1e-4
 
 # Work that serves only a remark on the cut-off must not take over from the question that was asked.
 _SIDE_SECONDS = 10

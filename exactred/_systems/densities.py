@@ -13,7 +13,7 @@ nor divided by its trace.
 
 import math
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, reduce
 from typing import Any, TypeAlias
@@ -34,11 +34,12 @@ from .._base.text import brief, count_text, shorten
 from .._float_rules.float_record import FloatRecord
 from .._float_rules.rounded import DOUBLE
 from .._model.listed import require_sites
-from .._model.named_states import SiteFactor, SiteStates, as_site_states, site_amplitudes
+from .._model.mode_states import ModeState, ThermalState
+from .._model.named_states import MIXED, SiteFactor, SiteStates, as_site_states, is_mixed, site_amplitudes
 from .._model.operators import as_radical, hermiticity_fault
 from .._model.reading import OperatorReader
 from .._model.site_sums import Given, Symbolic
-from .._model.state_input import read_state
+from .._model.state_input import names_mode_state, read_state, with_mode_states
 from .._model.state_labels import site_levels
 from .._model.states import LevelRequest, ProductState, State, radical_vector
 from .._numbers.numbers import ONE, ZERO, Number, rational
@@ -50,7 +51,6 @@ from .._text.tokens import plain
 from .._text.values import CONSTANT
 from .local_densities import is_near_identity, on_named_sites
 
-MIXED = "m"  # in a label: this site is maximally mixed
 _LABEL = re.compile(r"\|?[-+rlm0-9, ]+>?")
 _OUTER = re.compile(r"\|([^|<>]*)> *<([^|<>]*)\|")
 _OPERATOR = re.compile(r"\b(?:[XYZn]|S[xyzpm]?)_?[0-9]")
@@ -66,7 +66,7 @@ class SiteDensities:
     """A density matrix of trace 1 for each site. Equal ones are one object, and are converted once."""
 
     factors: Sequence[RadicalMatrix]
-    given: Sequence[SiteFactor]  # each site's level, label or amplitudes, or MIXED
+    given: Sequence[SiteFactor]  # each site's state, as the user named it
 
 
 # A State is not normalised. Every other part has trace 1, unless it is a deviation.
@@ -187,7 +187,9 @@ def deviation(operator: Any) -> Deviation:
         >>> spins.expectation("Sx0 + Sx1", {"w": 1}, [0, "pi"]).round(6)
         array([ 2., -2.])
     """
-    if operator is None or isinstance(operator, Deviation | Mixture | Density | State | SiteStates):
+    if operator is None or isinstance(
+        operator, Deviation | Mixture | Density | State | SiteStates | ModeState
+    ):
         raise InputError(f"deviation needs an operator, such as 'Sx0 + Sx1', not {brief(operator)}")
     return Deviation(operator)
 
@@ -235,36 +237,41 @@ def bounding_density(start: Density) -> Density:
     return Density([(ONE, both / trace(both))], start.dim)
 
 
-def _one_site_density(amplitudes: Mapping[int, Number], levels: int) -> RadicalMatrix:
-    """The projector onto these amplitudes or, if there are none, the maximally mixed state."""
-    if not amplitudes:
-        return RadicalMatrix.of(SparseMatrix.identity(levels) * rational(1, levels))
-    rows = np.array(list(amplitudes))
-    return projector(RadicalMatrix.from_numbers((levels, 1), rows, 0 * rows, [*amplitudes.values()]))
+def _one_site_density(site: int, factor: SiteFactor, sites: Sites, is_rounded: bool) -> RadicalMatrix:
+    """The density matrix of trace 1 that a factor stands for."""
+    kind = sites.kinds[site]
+    if not is_mixed(factor):
+        return projector(site_amplitudes(site, factor, sites))
+    if isinstance(factor, ThermalState):
+        factor.check_site(site, kind)
+        return factor.density(kind)
+    if isinstance(factor, RadicalMatrix):
+        if factor.shape[0] != kind.levels:
+            raise InputError(f"site {site} is a {kind.name}, but its matrix has the size {factor.shape[0]}")
+        with located(f"site {site}"):
+            return _checked(factor, kind.levels, is_rounded=is_rounded)
+    return RadicalMatrix.of(SparseMatrix.identity(kind.levels) * rational(1, kind.levels))
 
 
-def _site_densities(states: SiteStates, sites: Sites, mixed: Collection[int] = ()) -> SiteDensities:
-    """The product of these states, but maximally mixed on the sites `mixed`."""
-    if len(states.factors) != len(sites):
-        states.on(sites)  # which refuses them
+def _site_densities(states: SiteStates, sites: Sites, *, is_rounded: bool = False) -> SiteDensities:
+    """The product of these states."""
+    states.require_length(sites)
     known: dict[Any, RadicalMatrix] = {}
     factors = []
-    given: list[SiteFactor] = []
-    for site, (factor, levels) in enumerate(zip(states.factors, sites.levels)):
-        amplitudes = {} if site in mixed else site_amplitudes(site, factor, sites)
-        key = (levels, *amplitudes.items())
+    for site, (factor, kind) in enumerate(zip(states.factors, sites.kinds)):
+        # All matrices of one shape have one hash, so their entries tell them apart.
+        key = (kind, factor.shape, *factor.entries()) if isinstance(factor, RadicalMatrix) else (kind, factor)
         if key not in known:
-            known[key] = _one_site_density(amplitudes, levels)
+            known[key] = _one_site_density(site, factor, sites, is_rounded)
         factors.append(known[key])
-        given.append(MIXED if site in mixed else factor)
-    return SiteDensities(factors, given)
+    return SiteDensities(factors, states.factors)
 
 
 def _from_label(text: str, sites: Sites) -> SiteDensities:
     """A label in which some sites may be maximally mixed: those where reading m as 0 and as 1 differs."""
     low, high = (site_levels(text.replace(MIXED, level), sites) for level in "01")
-    mixed = {site for site in range(len(low.factors)) if low.factors[site] != high.factors[site]}
-    return _site_densities(low, sites, mixed)
+    factors = [first if first == second else MIXED for first, second in zip(low.factors, high.factors)]
+    return _site_densities(SiteStates(factors), sites)
 
 
 def _is_positive(matrix: RadicalMatrix) -> bool:
@@ -358,6 +365,7 @@ class _DensityReader:
                 raise InputError(f"it has dimension {value.dim}, but the system's is {self._dim}")
             self.floats += value.floats
             return list(value.parts)
+        value = with_mode_states(value, self._dim, reader)
         if isinstance(value, Deviation):
             return [(ONE, self._deviation(value.operator))]
         if isinstance(value, Mixture):
@@ -409,9 +417,9 @@ class _DensityReader:
         text = plain(value).strip().lower() if isinstance(value, str) and not reader.nodes else ""
         if _LABEL.fullmatch(text) and (MIXED in text or space.has_kinds):
             return self._labelled(text)
-        if isinstance(value, SiteStates) and not (space.nodes or space.basis or space.rival):
+        if isinstance(value, SiteStates) and self._stays_product(value):
             self.floats += value.floats
-            return _site_densities(value, space.sites_for(dim, len(value.factors)))
+            return _site_densities(value, value.sites_in(space, dim), is_rounded=self.is_rounded)
         state = read_state(value, dim, reader)
         if isinstance(state, LevelRequest):
             return state
@@ -421,6 +429,17 @@ class _DensityReader:
         if isinstance(state, ProductState) and (sites := space.sites_for(dim)).are_two_level:
             return _site_densities(as_site_states(state), sites)
         return state
+
+    def _stays_product(self, states: SiteStates) -> bool:
+        """Whether it is held site by site. In a basis that is no plain product, it becomes a vector."""
+        space = self._reader.space
+        if not any(map(is_mixed, states.factors)):
+            return not (space.nodes or space.basis or space.rival)
+        if space.nodes or space.basis:
+            raise InputError("this model has a basis of its own. Give a mixed state as a matrix in it.")
+        if space.rival and len(states.factors) > 1:
+            space.doubt_qubits("a state that is given site by site", self._dim)
+        return True
 
     def _labelled(self, text: str) -> SiteDensities:
         space = self._reader.space
@@ -489,5 +508,7 @@ def reads_as_state(value: Any) -> bool:
     """Whether a test of membership should read it as a state. Any matrix or sum of operators is not."""
     if isinstance(value, str):
         text = plain(value).strip()
-        return bool(_LABEL.fullmatch(text)) or ((text.startswith("[") or "|" in text) and "|_" not in text)
+        if _LABEL.fullmatch(text) or names_mode_state(text):
+            return True
+        return (text.startswith("[") or "|" in text) and "|_" not in text
     return not _is_matrix(value) and not isinstance(value, Pending)

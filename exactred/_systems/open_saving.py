@@ -8,6 +8,8 @@ from collections.abc import Mapping, Sequence
 from .._arithmetic.radicals import RadicalMatrix
 from .._base import toml_writing as toml
 from .._base.errors import InputError
+from .._model.mode_states import ModeState
+from .._model.named_states import is_mixed
 from .._model.pauli import PauliSum
 from .._model.reading import OperatorReader
 from .._model.saving import OpenLines, sparse_text, state_lines, state_text
@@ -37,7 +39,9 @@ def _product_text(product: SiteDensities, reader: OperatorReader) -> str:
         return toml.quoted(separator.join(labels))
     factors = []
     for factor in product.given:
-        if isinstance(factor, RadicalMatrix):
+        if isinstance(factor, RadicalMatrix) and is_mixed(factor):
+            factors.append(f"{{ density = {sparse_text(factor.shape[0], factor.entries())} }}")
+        elif isinstance(factor, RadicalMatrix):
             factors.append(toml.array(toml.quoted(value) for (value,) in factor.tolist()))
         else:
             factors.append(toml.quoted(factor))
@@ -64,6 +68,19 @@ def _density_text(density: Density, reader: OperatorReader) -> str:
     return f"{{ mixture = {toml.array(pairs)} }}"
 
 
+def _needs_version_3(density: Density) -> bool:
+    """Whether a product in it has a coherent state, or a mixed site that no label with m spells."""
+    for _, part in density.parts:
+        if not isinstance(part, SiteDensities):
+            continue
+        if any(isinstance(factor, ModeState) for factor in part.given):
+            return True
+        is_list = any(isinstance(factor, RadicalMatrix) for factor in part.given)
+        if is_list and any(map(is_mixed, part.given)):
+            return True
+    return False
+
+
 def open_lines(
     jumps: Mapping[str, Sequence[Given]],
     states: Sequence[Density],
@@ -79,4 +96,4 @@ def open_lines(
     for rate, operators in jumps.items():
         texts = (_operator_text(operator, reader) for operator in operators)
         table.append(f"{toml.quoted(rate)} = {toml.array(texts)}")
-    return OpenLines(keys, table)
+    return OpenLines(keys, table, any(map(_needs_version_3, states)))
