@@ -66,8 +66,8 @@ class ModeState(ABC):
                 f"{shorten(repr(self))} is a state of a boson, and site {site} is a {kind.name}. Give that"
                 " site's level, its amplitudes or its density matrix to er.product_state."
             )
-        if not self.moment(1, 1):
-            return  # the vacuum
+        if kind.is_unbounded or not self.moment(1, 1):
+            return  # nothing is cut off, or it is the vacuum
         weight = self._weight_from(kind.levels).mid()
         share = f"{float(weight):.2g}" if weight > 1e-300 else "less than 1e-300"
         sentence = (
