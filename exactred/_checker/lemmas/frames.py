@@ -4,9 +4,9 @@ from typing import Any, Protocol
 
 from ..budget import bits_of
 from ..document import Invalid, in_range, integers, list_of, of_length, record, require
-from ..field import Amplitudes, Field, Scalar
-from ..problem import Factors, Operator, Problem, String
-from .ranks import Row, Rule, Vector, longest, merged, rule_of, vector_of
+from ..field import Amplitudes, Field
+from ..problem import Factors, Operator, Problem
+from .ranks import Row, Rule, Vector, merged, operator_rule, vector_of
 
 FRAME = record(
     members=integers,
@@ -25,33 +25,6 @@ class Frame(Protocol):
     def rule(self, operator: Operator) -> Rule: ...
 
     def vector(self, state: Amplitudes | Factors) -> Vector: ...
-
-
-def _pauli_rule(field: Field, strings: dict[String, Scalar]) -> Rule:
-    """A string P has one entry in each row: ⟨row|P|row ⊕ x⟩ = (−i)^|x∧z| (−1)^|row∧z|."""
-    field.keep(len(strings), max(map(bits_of, strings.values()), default=0))
-    phased = {
-        (x, z): field.multiply(c, field.power_of_i(-(x & z).bit_count())) for (x, z), c in strings.items()
-    }
-    degree, denominator = field.degree, field.denominator(phased.values())
-    # terms[j] has (x, z, k, c) if the string's coefficient takes θ^k to c times θ^j, among other powers.
-    terms: list[list[tuple[int, int, int, int]]] = [[] for _ in range(degree)]
-    for (x, z), value in phased.items():
-        for j, pairs in enumerate(field.block(value, denominator)):
-            terms[j] += [(x, z, k, entry) for k, entry in pairs]
-    cost, bits = max(map(len, terms)) + 1, longest([c for listed in terms for *_, c in listed])
-    diagonal = [[(z, c) for x, z, k, c in terms[j] if (x, k) == (0, j)] for j in range(degree)]
-    others = [[(x, z, k, c) for x, z, k, c in terms[j] if (x, k) != (0, j)] for j in range(degree)]
-
-    def row(position: int) -> Row:
-        u, j = divmod(position, degree)
-        found = [
-            ((u ^ x) * degree + k, -c if z and (u & z).bit_count() & 1 else c) for x, z, k, c in others[j]
-        ]
-        total = sum([-c if (u & z).bit_count() & 1 else c for z, c in diagonal[j]])
-        return [*found, (position, total)] if total else found
-
-    return Rule(row, denominator, cost, bits + cost.bit_length())
 
 
 def expanded(field: Field, factors: Factors, most: int) -> Amplitudes:
@@ -86,12 +59,7 @@ class WholeFrame:
         self.field, self.size = field, size
 
     def rule(self, operator: Operator) -> Rule:
-        if operator.local is not None:
-            by_rows: Rule = operator.local.rule
-            return by_rows
-        if operator.strings is None:
-            return rule_of(self.field, operator.entries or {}, self.size)
-        return _pauli_rule(self.field, operator.strings)
+        return operator_rule(self.field, operator, self.size)
 
     def vector(self, state: Amplitudes | Factors) -> Vector:
         amplitudes = expanded(self.field, state, self.size) if isinstance(state, list) else state

@@ -9,11 +9,15 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from operator import mul
+from typing import TYPE_CHECKING
 
 from ..budget import INTEGER_BYTES, Budget, bits_of
 from ..document import require
 from ..field import Amplitudes, Entries, Field, Scalar
 from .spans import Span
+
+if TYPE_CHECKING:
+    from ..problem import Operator, String
 
 Row = list[tuple[int, int]]  # pairs (column, entry); a repeated column adds
 Vector = list[int]
@@ -54,6 +58,43 @@ def rule_of(field: Field, entries: Entries, size: int) -> Rule:
             rows[row * degree + j] += [(column * degree + k, entry) for k, entry in pairs]
     bits = longest([entry for row in rows for _, entry in row])
     return Rule(rows.__getitem__, denominator, sum(map(len, rows)) // len(rows) + 1, bits)
+
+
+def _pauli_rule(field: Field, strings: dict["String", Scalar]) -> Rule:
+    """A string P has one entry in each row: ⟨row|P|row ⊕ x⟩ = (−i)^|x∧z| (−1)^|row∧z|."""
+    field.keep(len(strings), max(map(bits_of, strings.values()), default=0))
+    phased = {
+        (x, z): field.multiply(c, field.power_of_i(-(x & z).bit_count())) for (x, z), c in strings.items()
+    }
+    degree, denominator = field.degree, field.denominator(phased.values())
+    # terms[j] has (x, z, k, c) if the string's coefficient takes θ^k to c times θ^j, among other powers.
+    terms: list[list[tuple[int, int, int, int]]] = [[] for _ in range(degree)]
+    for (x, z), value in phased.items():
+        for j, pairs in enumerate(field.block(value, denominator)):
+            terms[j] += [(x, z, k, entry) for k, entry in pairs]
+    cost, bits = max(map(len, terms)) + 1, longest([c for listed in terms for *_, c in listed])
+    diagonal = [[(z, c) for x, z, k, c in terms[j] if (x, k) == (0, j)] for j in range(degree)]
+    others = [[(x, z, k, c) for x, z, k, c in terms[j] if (x, k) != (0, j)] for j in range(degree)]
+
+    def row(position: int) -> Row:
+        u, j = divmod(position, degree)
+        found = [
+            ((u ^ x) * degree + k, -c if z and (u & z).bit_count() & 1 else c) for x, z, k, c in others[j]
+        ]
+        total = sum([-c if (u & z).bit_count() & 1 else c for z, c in diagonal[j]])
+        return [*found, (position, total)] if total else found
+
+    return Rule(row, denominator, cost, bits + cost.bit_length())
+
+
+def operator_rule(field: Field, operator: "Operator", size: int) -> Rule:
+    """An operator of the problem, on all basis states."""
+    if operator.local is not None:
+        by_rows: Rule = operator.local.rule
+        return by_rows
+    if operator.strings is None:
+        return rule_of(field, operator.entries or {}, size)
+    return _pauli_rule(field, operator.strings)
 
 
 def vector_of(field: Field, amplitudes: Amplitudes, size: int) -> Vector:
