@@ -17,6 +17,7 @@ Exact operators and states:
 - `states.py`: the kinds of state.
 - `placing.py`, `named_states.py`: the public functions that make operators and states.
 - `mode_states.py`: the coherent and the thermal state of a boson.
+- `fock_states.py`: states of bosons with no cut-off.
 
 The reader, in which each class extends the one before:
 

@@ -295,8 +295,6 @@ def _read_states(
     parts: list[State | LevelRequest] = []
     with located(reader.where):
         for given in states:
-            reader.space.require_finite("a state")
-            assert dim is not None
             state = read_state(given, dim, reader)
             parts += state.parts() if isinstance(state, State) else [state]
     return tuple(parts)

@@ -17,14 +17,24 @@ from .._base.errors import InputError, LimitError
 from .._base.files import PathLike
 from .._base.text import brief, digits
 from .._numbers.fields import GAUSSIANS, RATIONALS, quadratic_field, require_joinable
-from .._numbers.numbers import ZERO, Number
+from .._numbers.numbers import ZERO
 from .._operators.lattice import Lattice, Numbering
 from .._operators.parameters import Monomial, spelled_monomial
 from .._operators.sites import Sites
+from .fock_states import FockState
+from .named_states import SiteFactor, SiteStates, is_mixed
 from .pauli import PauliSum
 from .reading import OperatorReader
 from .site_sums import Given, Symbolic
-from .states import LABELS, LevelRequest, ProductState, RadicalState, StabilizerState, State
+from .states import (
+    LABELS,
+    LevelRequest,
+    ProductState,
+    RadicalState,
+    StabilizerState,
+    State,
+    listed_amplitudes,
+)
 
 MODEL_FILE_VERSION = 3
 # Under [terms] these are keys that were typed too low in the file, unless [monomials] lists them.
@@ -75,18 +85,9 @@ def _operator_text(operator: Given) -> str:
 # States.
 
 
-def _amplitudes(state: State) -> dict[int, Number]:
-    """The non-zero ones, by index. Their square roots are not joined into one field."""
-    if isinstance(state, RadicalState):
-        indices, column = state.radical_entries()
-        return dict(zip(indices.tolist(), (value for _, _, value in column.entries())))
-    indices, amplitudes = state.entries()
-    return dict(zip(indices.tolist(), amplitudes.values.numbers()))
-
-
 def _vector_text(state: State, reader: OperatorReader) -> str:
     """A state by its amplitudes, under the names that the model has for its basis states."""
-    amplitudes = _amplitudes(state)
+    amplitudes = listed_amplitudes(state)
     if reader.nodes:
         keys = [f"|{reader.nodes.names[index]}>" for index in amplitudes]
     elif reader.sites and not reader.sites.are_two_level:
@@ -102,11 +103,34 @@ def _vector_text(state: State, reader: OperatorReader) -> str:
     return toml.inline_table(zip(keys, map(toml.quoted, amplitudes.values())))
 
 
+def product_text(factors: Sequence[SiteFactor], reader: OperatorReader) -> str:
+    """A label if each site's state has a name, and otherwise a list with the amplitudes of the others."""
+    if not any(isinstance(factor, RadicalMatrix) for factor in factors):
+        labels = [str(factor) for factor in factors]
+        are_characters = reader.sites is None and max(map(len, labels)) == 1
+        separator = "" if are_characters else ","
+        return toml.quoted(separator.join(labels))
+    texts = []
+    for factor in factors:
+        if isinstance(factor, RadicalMatrix) and is_mixed(factor):
+            texts.append(f"{{ density = {sparse_text(factor.shape[0], factor.entries())} }}")
+        elif isinstance(factor, RadicalMatrix):
+            texts.append(toml.array(toml.quoted(value) for (value,) in factor.tolist()))
+        else:
+            texts.append(toml.quoted(factor))
+    return f"{{ product = {toml.array(texts)} }}"
+
+
 def state_text(state: State | LevelRequest, reader: OperatorReader) -> str:
     """A state in the form in which it is held, so that a product on many sites is never written out."""
     if isinstance(state, LevelRequest):
         at = toml.inline_table((name, toml.quoted(value)) for name, value in state.at.items())
         return f"{{ level = {state.level}, eigenspace = {toml.boolean(state.whole)}, at = {at} }}"
+    if isinstance(state, FockState):
+        if isinstance(state.content, SiteStates):
+            return product_text(state.content.factors, reader)
+        keys = [",".join(map(str, levels)) for levels in state.content]
+        return toml.inline_table(zip(keys, map(toml.quoted, state.content.values())))
     if isinstance(state, ProductState):
         labels_are_qubits = not reader.nodes and (reader.sites is None or reader.sites.are_two_level)
         if labels_are_qubits and state.label and state.factors == tuple(LABELS[name] for name in state.label):

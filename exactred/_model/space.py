@@ -51,6 +51,8 @@ class KnownSpace:
         qubit_names: Which of the names n, Sp and Sm have been used on qubits.
         is_settled: Whether the model has been read, so that later input has to fit the space.
         lattice: How the sites are arranged, for sums over them.
+        uncut: The user's sites, if they had no cut-off and `sites` has one that is proved to hold an orbit.
+            States and operators are then still read as on those.
     """
 
     source: Source = Source.GUESSED
@@ -63,6 +65,7 @@ class KnownSpace:
     qubit_names: frozenset[str] = frozenset()
     is_settled: bool = False
     lattice: Lattice = field(default_factory=Lattice)
+    uncut: Sites | None = None
 
     @property
     def has_kinds(self) -> bool:

@@ -22,17 +22,20 @@ from .._arithmetic.matrices import ExactMatrix
 from .._arithmetic.radicals import RadicalMatrix, exact_matrix
 from .._base.errors import InputError
 from .._base.text import brief, count_text, shorten
+from .._float_rules.float_record import FloatRecord
 from .._numbers.numbers import ZERO, Number, square_root
 from .._operators.forms import OnWires, Stabilizers
+from .._operators.sites import Sites
 from .._text.parser import Parser
 from .._text.tokens import plain
 from .._text.values import CONSTANT
+from .fock_states import Amplitudes, FockState, require_factors
 from .listed import require_sites, state_in
 from .mode_states import ModeState
-from .named_states import SiteStates, as_site_states, basis_state, product_state, stabilizer_state
+from .named_states import MIXED, SiteStates, as_site_states, basis_state, product_state, stabilizer_state
 from .pauli import index_type
 from .reading import OperatorReader
-from .state_labels import as_index, is_level_of_lone_dims, labelled_state, level_or_key
+from .state_labels import as_index, is_level_of_lone_dims, labelled_state, level_or_key, site_levels
 from .states import (
     LABELS,
     LevelRequest,
@@ -41,10 +44,12 @@ from .states import (
     StabilizerState,
     State,
     VectorState,
+    listed_amplitudes,
     vector_state,
 )
 
 _LEVEL = re.compile(r"(ground|eigenstate|eigenspace)\s*(?:\((.*)\))?", re.DOTALL)
+_ONE_LABEL = re.compile(r"[^|]*|\|[^|>]*>")
 _NAMES_MODE_STATE = re.compile(r"\b(?:coherent|thermal) *\(", re.IGNORECASE)
 
 
@@ -80,7 +85,7 @@ def names_mode_state(value: Any) -> bool:
     return isinstance(value, str) and bool(_NAMES_MODE_STATE.search(value))
 
 
-def with_mode_states(value: Any, dim: int, reader: OperatorReader) -> Any:
+def with_mode_states(value: Any, dim: int | None, reader: OperatorReader) -> Any:
     """A coherent or a thermal state, or a label that names some, as `SiteStates`. Anything else stays."""
     if isinstance(value, ModeState):
         return SiteStates([value], value.floats)
@@ -94,7 +99,7 @@ def with_mode_states(value: Any, dim: int, reader: OperatorReader) -> Any:
             f"cannot read {shorten(value)!r}. Give the sites' states between commas, as in 'coherent(1),0'."
         )
     if len(words) == 1:  # one for all, as in any label
-        words *= len(reader.space.sites_for(dim, None if reader.sites else 1))
+        words *= len(reader.space.sites_for(dim, None if reader.sites else 1) if dim else reader.sites or ())
     return product_state(words, floats=reader.rule)
 
 
@@ -197,16 +202,25 @@ def _from_text(text: str, dim: int, reader: OperatorReader) -> State | LevelRequ
         return _ket(0, dim, reader)  # the vacuum of QuTiP's restricted space
     if "|" not in text:
         return labelled_state(text, dim, reader)
+    return _from_mapping(_parsed_kets(text), dim, reader)
+
+
+def _parsed_kets(text: str) -> dict[str, Number]:
+    """The amplitude of each ket in a sum of them."""
     value = Parser(text, "state").parse()
     if value.coefficient(CONSTANT) or not all(name.startswith("|") for name in value.names):
         raise InputError("every term of a state needs a ket, as in |00> + i|11>")
-    return _from_mapping({name: value.coefficient(name) for name in value.names}, dim, reader)
+    return {name: value.coefficient(name) for name in value.names}
+
+
+def _with_amplitudes(table: Mapping[Any, Any], reader: OperatorReader) -> list[tuple[Any, Number]]:
+    keys = list(table)
+    amplitudes = read_numbers(table.values(), reader, lambda index: f"the amplitude of {brief(keys[index])}")
+    return list(zip(keys, amplitudes))
 
 
 def _from_mapping(table: Mapping[Any, Any], dim: int, reader: OperatorReader) -> State:
-    keys = list(table)
-    amplitudes = read_numbers(table.values(), reader, lambda index: f"the amplitude of {brief(keys[index])}")
-    return _superposition(list(zip(keys, amplitudes)), dim, reader)
+    return _superposition(_with_amplitudes(table, reader), dim, reader)
 
 
 def _from_vector(value: Any, dim: int, reader: OperatorReader) -> State:
@@ -274,8 +288,111 @@ def _can_only_be_node(value: Any, dim: int) -> bool:
     return isinstance(value, Integral) or (isinstance(value, tuple) and len(value) != dim)
 
 
-def read_state(value: Any, dim: int, reader: OperatorReader) -> State | LevelRequest:
-    """A state in any form, on the reader's space of this dimension. It may be zero."""
+# States of bosons with no cut-off.
+
+
+def product_of_label(text: str, sites: Sites) -> SiteStates:
+    """A label in which some sites may be maximally mixed: those where reading m as 0 and as 1 differs."""
+    low, high = (site_levels(text.replace(MIXED, level), sites) for level in "01")
+    factors = [first if first == second else MIXED for first, second in zip(low.factors, high.factors)]
+    return SiteStates(factors)
+
+
+def _by_levels(state: State, sites: Sites) -> Amplitudes:
+    """The amplitudes of a vector on these finite sites."""
+    return {tuple(sites.levels_of(index)): value for index, value in listed_amplitudes(state).items()}
+
+
+def _fock_superposition(table: Mapping[Any, Any], sites: Sites, reader: OperatorReader) -> Amplitudes:
+    """Σ amplitude·ket. It is added up on sites with room for every ket."""
+    pairs = []
+    highest = 0
+    for key, amplitude in _with_amplitudes(table, reader):
+        if isinstance(key, Integral) and len(sites) == 1:
+            key = (key,)
+        if not isinstance(key, str | tuple):
+            raise sites.refusal(f"a basis state's index, such as {brief(key)},")
+        ket = site_levels(key, sites) if isinstance(key, str) else basis_state(key)
+        require_factors(ket, sites)
+        highest = max(highest, FockState(sites, ket, ket.floats).highest_level or 0)
+        pairs.append((key, amplitude))
+    roomy = sites.cut_off(highest + 3)  # with two levels, a boson would be taken for a qubit
+    return _by_levels(_superposition(pairs, roomy.dim, OperatorReader(sites=roomy)), roomy)
+
+
+def _sites_of_orbit(value: Any) -> Sites | None:
+    """For an eigenstate within an orbit of bosons with no cut-off, the finite sites that its vector is on."""
+    space = value.model._known if isinstance(value, State) and hasattr(value, "model") else None
+    return space.sites if space and space.uncut else None
+
+
+def read_fock_state(value: Any, sites: Sites, reader: OperatorReader) -> FockState:
+    """A label, a list of levels, kets or a product, on sites of which some are unbounded. It may be mixed."""
+    value = with_mode_states(value, None, reader)
+    if isinstance(value, FockState):
+        if value.space != sites:
+            raise InputError(f"it is a state on the sites {value.space}, and not on {sites}")
+        return value
+    if (finite := _sites_of_orbit(value)) and value.model._known.uncut == sites and len(value.parts()) == 1:
+        return FockState(sites, _by_levels(value.parts()[0], finite), value.floats)
+    if isinstance(value, str):
+        text = plain(value).strip()
+        if _LEVEL.fullmatch(text):
+            raise sites.refusal("an eigenstate of the whole space")
+        if text.startswith("["):
+            raise sites.refusal("a vector of all amplitudes")
+        is_label = _ONE_LABEL.fullmatch(text)
+        value = product_of_label(text.lower(), sites) if is_label else _parsed_kets(text)
+    has_one_for_each_site = isinstance(value, list | tuple) and len(value) == len(sites)
+    if has_one_for_each_site and all(isinstance(level, Integral) for level in value):
+        value = basis_state(value)
+    if isinstance(value, ProductState):
+        value = as_site_states(value)
+    if isinstance(value, SiteStates):
+        require_factors(value, sites)
+        return FockState(sites, value, value.floats)
+    if adapters.is_table(value):
+        return FockState(sites, _fock_superposition(value, sites, reader), FloatRecord())
+    if isinstance(value, LevelRequest):
+        raise sites.refusal("an eigenstate of the whole space")
+    raise InputError(
+        f"give a label such as '{','.join('0' * len(sites))}', kets, or er.product_state, and not"
+        f" {brief(value)}. {sites.refusal('A vector or a matrix')}"
+    )
+
+
+def within_cutoff(value: Any, reader: OperatorReader) -> Any:
+    """If the cut-off is not the user's: the state as it is with none, as input for the reader's sites.
+
+    So m or a coherent state is refused, and never cut short. A vector is about the listed levels already.
+    """
+    sites = reader.sites
+    uncut = reader.space.uncut
+    if sites is None or uncut is None:
+        return value
+    is_by_sites = isinstance(value, str | FockState | SiteStates | ModeState | ProductState | LevelRequest)
+    is_levels = isinstance(value, list | tuple) and len(value) == len(sites)
+    is_on_other_sites = _sites_of_orbit(value) not in (None, sites)
+    if is_by_sites or is_levels or is_on_other_sites or adapters.is_table(value):
+        return read_fock_state(value, uncut, reader).on(sites)
+    return value
+
+
+def read_state(value: Any, dim: int | None, reader: OperatorReader) -> State | LevelRequest:
+    """A state in any form, on the reader's space of this dimension. It may be zero.
+
+    The dimension is None if a boson has no cut-off.
+    """
+    if dim is None:
+        assert reader.sites is not None
+        fock_state = read_fock_state(value, reader.sites, reader)
+        if fock_state.is_mixed:
+            raise InputError(
+                f"{fock_state!r} is mixed. It needs observables=, or an open system such as"
+                " er.Lindbladian(model)."
+            )
+        return fock_state
+    value = within_cutoff(value, reader)
     value = with_mode_states(value, dim, reader)
     if reader.nodes and (reader.nodes.find(value) is not None or _can_only_be_node(value, dim)):
         return _ket(value, dim, reader)

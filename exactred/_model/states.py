@@ -223,6 +223,15 @@ def radical_vector(state: State) -> RadicalMatrix:
     return amplitudes.moved((state.dim, 1), indices.astype(np.int64), np.zeros(len(indices), dtype=int))
 
 
+def listed_amplitudes(state: State) -> dict[int, Number]:
+    """The non-zero amplitudes, by index. Their square roots are not joined into one field."""
+    if isinstance(state, RadicalState):
+        indices, column = state.radical_entries()
+        return dict(zip(indices.tolist(), (value for _, _, value in column.entries())))
+    indices, amplitudes = state.entries()
+    return dict(zip(indices.tolist(), amplitudes.values.numbers()))
+
+
 def scaled_amplitudes(state: State, metric: Metric) -> tuple[Array, RadicalMatrix, Fraction]:
     """The indices, a column v in the scaled basis, and s with state = √s·v. The first of v has no root."""
     indices, amplitudes = state.radical_entries()

@@ -33,14 +33,21 @@ from .._base.limits import require_memory
 from .._base.text import brief, count_text, shorten
 from .._float_rules.float_record import FloatRecord
 from .._float_rules.rounded import DOUBLE
+from .._model.fock_states import FockState
 from .._model.listed import require_sites
 from .._model.mode_states import ModeState, ThermalState
 from .._model.named_states import MIXED, SiteFactor, SiteStates, as_site_states, is_mixed, site_amplitudes
 from .._model.operators import as_radical, hermiticity_fault
 from .._model.reading import OperatorReader
 from .._model.site_sums import Given, Symbolic
-from .._model.state_input import names_mode_state, read_state, with_mode_states
-from .._model.state_labels import site_levels
+from .._model.state_input import (
+    names_mode_state,
+    product_of_label,
+    read_fock_state,
+    read_state,
+    with_mode_states,
+    within_cutoff,
+)
 from .._model.states import LevelRequest, ProductState, State, radical_vector
 from .._numbers.numbers import ONE, ZERO, Number, rational
 from .._operators.forms import Pending
@@ -78,18 +85,26 @@ class Density:
     """An exact density matrix of trace 1, as an open system holds its initial state, or else a deviation.
 
     Attributes:
-        dim: The dimension of the Hilbert space.
         floats: How floats in the input were read: the rule, and what it changed.
 
     Internal:
-        parts, is_rounded, is_deviation, is_hermitian
+        parts, size, is_rounded, is_deviation, is_hermitian
     """
 
     parts: Sequence[tuple[Number, Component]]
-    dim: int
+    size: int | None  # None if a boson has no cut-off. Each part is then a `FockState`.
     floats: FloatRecord = field(default_factory=FloatRecord)
     is_rounded: bool = False
     is_deviation: bool = False
+
+    @property
+    def dim(self) -> int:
+        """The dimension of the Hilbert space. If a boson has no cut-off, this raises an error."""
+        if self.size is None:
+            part = self.parts[0][1]
+            assert isinstance(part, FockState)
+            raise part.space.refusal("a density matrix")
+        return self.size
 
     @cached_property
     def is_hermitian(self) -> bool:
@@ -109,6 +124,8 @@ class Density:
         return radical_sum([matrix_of(part) * weight for weight, part in self.parts])
 
     def __repr__(self) -> str:
+        if self.size is None:
+            return f"<density matrix {shorten(' + '.join(f'({p}) {part}' for p, part in self.parts), 200)}>"
         kind = "deviation" if self.is_deviation else "density matrix"
         return f"<{kind} of size {count_text(self.dim)}>"
 
@@ -268,10 +285,8 @@ def _site_densities(states: SiteStates, sites: Sites, *, is_rounded: bool = Fals
 
 
 def _from_label(text: str, sites: Sites) -> SiteDensities:
-    """A label in which some sites may be maximally mixed: those where reading m as 0 and as 1 differs."""
-    low, high = (site_levels(text.replace(MIXED, level), sites) for level in "01")
-    factors = [first if first == second else MIXED for first, second in zip(low.factors, high.factors)]
-    return _site_densities(SiteStates(factors), sites)
+    """A label in which some sites may be maximally mixed."""
+    return _site_densities(product_of_label(text, sites), sites)
 
 
 def _is_positive(matrix: RadicalMatrix) -> bool:
@@ -345,11 +360,18 @@ def _is_operator_text(value: Any, reader: OperatorReader) -> bool:
 class _DensityReader:
     """Reads one state. `floats` gathers the records of the parts that had been read before."""
 
-    def __init__(self, dim: int, reader: OperatorReader) -> None:
-        self._dim = dim
+    def __init__(self, dim: int | None, reader: OperatorReader) -> None:
+        self._size = dim
         self._reader = reader
         self.floats = FloatRecord()
         self._earlier_doubts = len(reader.record.doubts)
+
+    @property
+    def _dim(self) -> int:
+        """Whatever asks for the dimension is refused if a boson has no cut-off."""
+        self._reader.space.require_finite("a state that is given as an operator")
+        assert self._size is not None
+        return self._size
 
     @property
     def is_rounded(self) -> bool:
@@ -360,12 +382,15 @@ class _DensityReader:
     def parts(self, value: Any) -> list[tuple[Number, Component]]:
         """The state as pairs (weight, component), whose weights add up to 1."""
         reader = self._reader
+        if isinstance(value, Density) and value.size is None:
+            self.floats += value.floats
+            return self._mixed([part for _, part in value.parts], [weight for weight, _ in value.parts])
         if isinstance(value, Density):
             if value.dim != self._dim:
                 raise InputError(f"it has dimension {value.dim}, but the system's is {self._dim}")
             self.floats += value.floats
             return list(value.parts)
-        value = with_mode_states(value, self._dim, reader)
+        value = with_mode_states(value, self._size, reader)
         if isinstance(value, Deviation):
             return [(ONE, self._deviation(value.operator))]
         if isinstance(value, Mixture):
@@ -378,17 +403,46 @@ class _DensityReader:
         if isinstance(value, str) and _OUTER.search(plain(value)):
             return self._outer_products(plain(value))
         if isinstance(value, Pending) or _is_operator_text(value, reader):
+            self._require_given_cutoff("a state that is given as an operator")
             value = reader.operator(value)
         if _is_matrix(value):
+            reader.space.require_finite("a density matrix")
             given = self._matrix(value)
             has_singles = any(doubt.bits < DOUBLE for doubt in reader.record.doubts[self._earlier_doubts :])
             slack = _SINGLE_ROUNDING if has_singles else _ROUNDING
             if isinstance(given, Symbolic):
                 return [(ONE, _checked_sum(given, is_rounded=self.is_rounded, slack=slack))]
             return [(ONE, _checked(as_radical(given), self._dim, is_rounded=self.is_rounded, slack=slack))]
-        return [(ONE, self._pure_or_labelled(value))]
+        if self._size is None:
+            return [(ONE, self._fock_state(value))]
+        return [(ONE, self._pure_or_labelled(within_cutoff(value, reader)))]
+
+    def _require_given_cutoff(self, what: str) -> None:
+        """Refuse a start that may have a weight on every level, unless the user chose the cut-off."""
+        space = self._reader.space
+        (space.uncut or space).require_finite(what)
+
+    def _fock_state(self, value: Any) -> FockState:
+        """A state of bosons with no cut-off. Each factor that is a density matrix gets the trace 1."""
+        sites = self._reader.sites
+        assert sites is not None
+        state = read_fock_state(value, sites, self._reader)
+        if not state.support_size:
+            raise InputError("it is zero. Give at least one non-zero amplitude.")
+        self.floats += state.floats
+        if not isinstance(state.content, SiteStates):
+            return state
+        factors = list(state.content.factors)
+        for site, factor in enumerate(factors):
+            if is_mixed(factor) and not sites.kinds[site].is_unbounded:
+                _one_site_density(site, factor, sites, self.is_rounded)  # which refuses what does not fit
+            if is_mixed(factor) and isinstance(factor, RadicalMatrix):
+                with located(f"site {site}"):
+                    factors[site] = _checked(factor, factor.shape[0], is_rounded=self.is_rounded)
+        return FockState(sites, SiteStates(factors, state.floats), state.floats)
 
     def _deviation(self, value: Any) -> Symbolic | RadicalMatrix:
+        self._require_given_cutoff("a deviation")
         if _is_qiskit_matrix(value):
             value = value.to_operator()
         operator = self._reader.fitted(self._reader.operator(value), self._dim)
@@ -495,7 +549,7 @@ class _DensityReader:
         return column / norm[0, 0].nth_root(2)
 
 
-def read_density(value: Any, dim: int, reader: OperatorReader) -> Density:
+def read_density(value: Any, dim: int | None, reader: OperatorReader) -> Density:
     """Any state of a closed model, a density matrix, a mixture, a label with m, or a deviation."""
     reading = _DensityReader(dim, reader)
     with located(reader.where):

@@ -183,7 +183,7 @@ class Lindbladian:
             model, groups = _read_together(model, groups, sites, reader)
         self._hold(model, fitted_jumps(groups, model, reader))
         reader.where = "the state"
-        self._states = tuple(read_density(state, model.dim, reader) for state in states or model.states)
+        self._states = tuple(read_density(state, model._dim, reader) for state in states or model.states)
         self._floats: FloatRecord = model.floats + reader.record
         self._observables: dict[str, Given] = {}
 

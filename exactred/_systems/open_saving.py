@@ -12,7 +12,7 @@ from .._model.mode_states import ModeState
 from .._model.named_states import is_mixed
 from .._model.pauli import PauliSum
 from .._model.reading import OperatorReader
-from .._model.saving import OpenLines, sparse_text, state_lines, state_text
+from .._model.saving import OpenLines, product_text, sparse_text, state_lines, state_text
 from .._model.site_sums import Given, SiteSum, Symbolic
 from .._numbers.numbers import ONE
 from .densities import Component, Density, SiteDensities
@@ -30,29 +30,11 @@ def _operator_text(operator: Given, reader: OperatorReader) -> str:
     return sparse_text(operator.shape[0], operator.entries())
 
 
-def _product_text(product: SiteDensities, reader: OperatorReader) -> str:
-    """A label if each site's state has a name, and otherwise a list with the amplitudes of the others."""
-    if not any(isinstance(factor, RadicalMatrix) for factor in product.given):
-        labels = [str(factor) for factor in product.given]
-        are_characters = reader.sites is None and max(map(len, labels)) == 1
-        separator = "" if are_characters else ","
-        return toml.quoted(separator.join(labels))
-    factors = []
-    for factor in product.given:
-        if isinstance(factor, RadicalMatrix) and is_mixed(factor):
-            factors.append(f"{{ density = {sparse_text(factor.shape[0], factor.entries())} }}")
-        elif isinstance(factor, RadicalMatrix):
-            factors.append(toml.array(toml.quoted(value) for (value,) in factor.tolist()))
-        else:
-            factors.append(toml.quoted(factor))
-    return f"{{ product = {toml.array(factors)} }}"
-
-
 def _component_text(part: Component, reader: OperatorReader) -> str:
     if isinstance(part, RadicalMatrix | Symbolic):
         return f"{{ density = {_operator_text(part, reader)} }}"
     if isinstance(part, SiteDensities):
-        return _product_text(part, reader)
+        return product_text(part.given, reader)
     return state_text(part, reader)
 
 

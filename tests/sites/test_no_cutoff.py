@@ -68,3 +68,62 @@ def test_sums_fixing_pickling_and_files(tmp_path):
         model.save(tmp_path / "model.toml")
         assert (tmp_path / "model.toml").read_text().startswith("version = 3")
         assert er.load(tmp_path / "model.toml") == model
+
+
+STATES = [
+    "12,+",
+    [3, 1],
+    "|2,0> + i*sqrt(2)|30,+>",
+    {(1, 0): 1, "0,1": -1},
+    er.basis_state([4, 0]),
+    er.product_state([1, "r"]),
+    er.product_state([[1, 0, 2], [3, 4]]),
+    "coherent(1+i),0",
+]
+MIXED_STATES = [
+    "2,m",
+    "thermal(1/2),+",
+    er.mixture({"1,0": 1, "|0,1> + |5,0>": 3}),
+    "|1,0><1,0| + |0,0><0,0|",
+    er.product_state([[[1, 0, 0], [0, 0, 0], [0, 0, 3]], 0]),
+]
+
+
+@pytest.mark.parametrize("state", STATES + MIXED_STATES, ids=repr)
+def test_states_are_saved(state, tmp_path):
+    models = [er.Lindbladian("w*n0", {"k": "a0"}, sites="boson,qubit", state=state)]
+    if any(state is pure for pure in STATES):
+        models.append(er.Model.parse("w*n0", sites="boson,qubit", state=state))
+    for model in models:
+        model.save(tmp_path / "first.toml")
+        er.load(tmp_path / "first.toml").save(tmp_path / "second.toml")
+        assert (tmp_path / "first.toml").read_text() == (tmp_path / "second.toml").read_text()
+        assert repr(pickle.loads(pickle.dumps(model)).states) == repr(model.states)
+
+
+@pytest.mark.parametrize(
+    "state",
+    [
+        "m,0",
+        "ground(w=1)",
+        [1, 0, 0, 0],
+        np.eye(4),
+        {3: 1},
+        "1 + Z1",
+        er.deviation("n0"),
+        "|0,0><1,0| + |1,0><0,0|",
+    ],
+    ids=repr,
+)
+def test_states_that_need_a_cutoff(state):
+    with pytest.raises(er.InputError, match=r'needs a finite space.*sites="boson-20,qubit"'):
+        er.Lindbladian("w*n0", {"k": "a0"}, sites="boson,qubit", state=state)
+
+
+@pytest.mark.parametrize(
+    ("state", "message"),
+    [("+,0", "is a boson"), ("0,2", "past the last"), ("0,0,0", "3 levels"), ("thermal(1),0", "is mixed")],
+)
+def test_wrong_states(state, message):
+    with pytest.raises(er.InputError, match=message):
+        er.Model.parse("w*n0", sites="boson,qubit", state=state)

@@ -252,7 +252,7 @@ def read_densities(
     densities = []
     for index, value in enumerate(states):
         reader.where = "the state" if len(states) == 1 else f"state {index}"
-        densities.append(_with_levels(read_density(value, system.dim, reader), system.model, floats))
+        densities.append(_with_levels(read_density(value, system.model._dim, reader), system.model, floats))
     return densities
 
 
@@ -260,7 +260,7 @@ def read_observable(system: Lindbladian, value: Any, reader: OperatorReader, whe
     """Read one operator on the system's space. `where` is what errors and notes call it."""
     reader.where = where
     with located(where):
-        return reader.fitted(reader.operator(value), system.dim)
+        return reader.fitted(reader.operator(value), system.model._dim)
 
 
 def _is_odd(operator: Given, system: Lindbladian) -> bool:
