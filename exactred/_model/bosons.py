@@ -46,7 +46,8 @@ def boson_sites(model_or_system: Any, more_operators: Iterable[Given] = ()) -> l
     else:
         sites = space.sites
     kinds = sites.kinds if sites else ()
-    return [BosonSite(site, kind.levels) for site, kind in enumerate(kinds) if kind.family == "boson"]
+    bosons = [site for site, kind in enumerate(kinds) if kind.family == "boson" and not kind.is_unbounded]
+    return [BosonSite(site, kinds[site].levels) for site in bosons]
 
 
 def product_sites(model: Model) -> Sites:

@@ -61,8 +61,8 @@ class OperatorSpace(Result):
 
     @property
     def ambient_dim(self) -> int:
-        """d², the dimension of all operators."""
-        return self._system.dim**2
+        """d², the dimension of all operators. It is `math.inf` if a boson has no cut-off."""
+        return self._space.problem.ambient_dim  # type: ignore[no-any-return]
 
     @property
     def is_proper(self) -> bool:
@@ -105,7 +105,8 @@ class OperatorSpace(Result):
         """The exact basis that `terms` refers to.
 
         Returns:
-            Pauli sums if the method is Pauli strings, and otherwise matrices.
+            Pauli sums if the method is Pauli strings, sums of normal-ordered products if a boson has no
+            cut-off, and otherwise matrices.
 
         Raises:
             LimitError: They are too large to write out. `coordinates()` is not.
@@ -177,6 +178,7 @@ class OperatorSpace(Result):
 
     def certificate(self) -> Certificate:
         """A proof of the dimension, which `er.verify` checks and can tie to the system."""
+        self._system.model._require_finite("a certificate")
         return space_certificate(self._space)
 
     @property
@@ -231,7 +233,7 @@ def observables(
 
     Raises:
         InputError: An observable cannot be read, or is zero.
-        LimitError: Too many strings are reached.
+        LimitError: Too many strings are reached or, on bosons with no cut-off, the degree keeps rising.
 
     Warns:
         RoundingWarning: The input holds long decimals, whose rounding may have decided the answer.

@@ -41,6 +41,8 @@ def _is_shown_as_power(count: int) -> bool:
 
 def latex_count(value: int) -> str:
     """A dimension or a count, for LaTeX's math mode."""
+    if value == math.inf:
+        return r"\infty"
     return f"2^{{{value.bit_length() - 1}}}" if _is_shown_as_power(value) else digits(value)
 
 

@@ -6,6 +6,8 @@ A site has one of two alphabets:
 - Letters with the identity: letter 0 is 1. On two levels, letters 1, 2 and 3 are X, XZ = −iY and Z, and on
   more the others are still units. Operators on few sites are short in them.
 
+A boson with no cut-off has a third, of the monomials a†^p·a^q, which has no last letter.
+
 All letters are whole matrices, so the search for strings needs only integers.
 
 If sites are interchangeable, an operator that their permutations fix has one coefficient for all
@@ -16,12 +18,14 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cache, lru_cache
-from math import comb
+from math import comb, isqrt
 from typing import Any, TypeAlias
 
 from .._arithmetic.sparse_rows import add_entry
 from .._groups.site_classes import SiteClasses, multinomial
-from .sandwiches import SiteMatrix, Value, X, Z, identity, plain
+from .._numbers.printing import power_text
+from .._operators.normal_order import Monomial, monomial_word
+from .sandwiches import UNBOUNDED, SiteMatrix, Value, X, Z, identity, ordered_product, plain
 
 Combination: TypeAlias = tuple[tuple[int, Value], ...]  # pairs (letter, coefficient)
 String: TypeAlias = Any  # a letter for each site: bytes if they all fit, and otherwise a tuple
@@ -93,9 +97,32 @@ class Alphabet:
         return f"|{row}><{column}|_{site}"
 
 
+def letter_monomial(letter: int) -> Monomial:
+    """The (p, q) of a letter of the `MonomialAlphabet`."""
+    degree = (isqrt(8 * letter + 1) - 1) // 2
+    q = letter - degree * (degree + 1) // 2
+    return degree - q, q
+
+
+class MonomialAlphabet(Alphabet):
+    """The monomials a†^p·a^q, numbered by their degree and then by q: 1, a†, a, a†², a†a, a², and so on."""
+
+    def matrix(self, letter: int) -> SiteMatrix:
+        return SiteMatrix(UNBOUNDED, [(*letter_monomial(letter), 1)])
+
+    def combination(self, entries: dict[tuple[int, int], Value]) -> Combination:
+        return tuple(((p + q) * (p + q + 1) // 2 + q, value) for (p, q), value in entries.items())
+
+    def name(self, letter: int, site: int) -> str:
+        powers = Counter(monomial_word(letter_monomial(letter)))
+        return " ".join(power_text(f"{name}{site}", power) for name, power in powers.items())
+
+
 @cache
 def alphabet(levels: int, has_identity: bool) -> Alphabet:
     """The one alphabet of this kind."""
+    if levels == UNBOUNDED:
+        return MonomialAlphabet(levels, has_identity=True)
     return Alphabet(levels, has_identity=has_identity)
 
 
@@ -104,6 +131,11 @@ def sandwiched(
     letters: Alphabet, left: SiteMatrix | None, letter: int, right: SiteMatrix | None
 ) -> Combination:
     """left·letter·right as a combination of letters, where None is the identity."""
+    if letters.levels == UNBOUNDED:
+        unit = identity(UNBOUNDED)
+        monomials = ordered_product(left or unit, letters.matrix(letter))
+        on_left = SiteMatrix(UNBOUNDED, ((p, q, value) for (p, q), value in monomials.items()))
+        return letters.combination(ordered_product(on_left, right or unit))
     entries: dict[tuple[int, int], Value] = {}
     for row, column, sign in letters.matrix(letter).entries:
         left_column = [(row, 1)] if left is None else left.by_column.get(row, ())
@@ -162,7 +194,7 @@ class StringBasis:
         self.classes = classes
         self.has_identity = has_identity
         self.alphabets: list[Alphabet] = [alphabet(count, has_identity) for count in levels]
-        fits_bytes = max(levels) <= _LEVELS_IN_A_BYTE
+        fits_bytes = max(levels) <= _LEVELS_IN_A_BYTE and UNBOUNDED not in levels
         self.freeze: Any = bytes if fits_bytes else tuple
         self.thaw: Any = bytearray if fits_bytes else list
 
@@ -172,6 +204,14 @@ class StringBasis:
             for site, letter in zip(members, sorted([letters[site] for site in members])):
                 letters[site] = letter
         return self.freeze(letters)
+
+    def degree(self, string: String) -> int:
+        """The number of factors a and a† that the string has on bosons with no cut-off."""
+        total = 0
+        for levels, letter in zip(self.levels, string):
+            if letter and levels == UNBOUNDED:
+                total += sum(letter_monomial(letter))
+        return total
 
     def runs(self, string: String, members: Sequence[int]) -> list[tuple[int, int]]:
         """For each letter of a sorted string on one class, its first position in the class and its count."""

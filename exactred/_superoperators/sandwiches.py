@@ -7,6 +7,9 @@ they merge or cancel, and a sandwich takes a string to a combination of strings 
 
 Matrices are written in the scaled basis, where an adjoint is not the conjugate transpose. A jump therefore
 brings its adjoint with it.
+
+A boson with no cut-off has no matrices. Its factors are sums of monomials a†^p·a^q in normal order, and are
+held as if (p, q) were the position of an entry, on a site whose number of levels is `UNBOUNDED`.
 """
 
 import math
@@ -21,9 +24,11 @@ from .._base.jobs import report
 from .._base.limits import require_memory
 from .._base.text import count_text
 from .._numbers.numbers import IMAGINARY, Number, from_coordinates, rational
+from .._operators.normal_order import monomial_product
 
 Value: TypeAlias = Any  # an int, a Fraction or a Number. The first two are far quicker.
 BYTES_PER_PRODUCT = 2000  # with a margin for time: each takes some microseconds
+UNBOUNDED = 0
 
 
 def plain(number: Value) -> Value:
@@ -73,6 +78,8 @@ class SiteMatrix:
 
     @property
     def is_identity(self) -> bool:
+        if self.levels == UNBOUNDED:
+            return self == identity(UNBOUNDED)
         if len(self.entries) != self.levels:
             return False
         return all(row == column and value == 1 for row, column, value in self.entries)
@@ -98,6 +105,8 @@ ZX = SiteMatrix(2, [(0, 1, 1), (1, 0, -1)])  # i·Y
 @lru_cache(maxsize=64)
 def identity(levels: int) -> SiteMatrix:
     """The identity on a site with this many levels."""
+    if levels == UNBOUNDED:
+        return SiteMatrix(levels, [(0, 0, 1)])
     return SiteMatrix(levels, ((k, k, 1) for k in range(levels)))
 
 
@@ -128,9 +137,21 @@ def whole_parts(matrix: SparseMatrix) -> list[tuple[Number, SiteMatrix | None]]:
     return parts
 
 
+def ordered_product(first: SiteMatrix, second: SiteMatrix) -> dict[tuple[int, int], int]:
+    """The product of two factors on a boson with no cut-off, as the coefficient of each monomial."""
+    entries: dict[tuple[int, int], int] = {}
+    for left, left_value in first.table.items():
+        for right, right_value in second.table.items():
+            for ways, monomial in monomial_product(left, right):
+                add_entry(entries, monomial, ways * left_value * right_value)
+    return entries
+
+
 @lru_cache(maxsize=4096)
 def _local_product(first: SiteMatrix, second: SiteMatrix) -> tuple[int, SiteMatrix | None]:
     """The product of two whole matrices, in the form that `primitive` gives."""
+    if first.levels == UNBOUNDED:
+        return primitive(UNBOUNDED, ordered_product(first, second))
     entries: dict[tuple[int, int], int] = {}
     for row, middle, first_value in first.entries:
         for column, second_value in second.by_row.get(middle, ()):

@@ -324,6 +324,10 @@ class StringSearch:
     @cached_property
     def result(self) -> tuple[OperatorFrame, list[SparseMatrix], ExactMatrix]:
         """Once it has finished: the frame, the maps on it, and the starts as columns."""
+        return self._on_members()
+
+    def _on_members(self) -> tuple[OperatorFrame, list[SparseMatrix], ExactMatrix]:
+        """The same for the members so far. One whose images are not listed has empty columns."""
         frame = OperatorFrame(self.string_basis, self._members)
         matrices = [_joined_matrix(split, frame) for split in self._maps]
         starts = []

@@ -26,12 +26,13 @@ from .._model.operators import as_radical
 from .._model.pauli import PauliSum, pauli_expansion
 from .._model.site_sums import Given, SiteSum, Symbolic, on_space, weighted_qudits
 from .._numbers.fields import GAUSSIANS, RATIONALS
-from .._numbers.numbers import POWERS_OF_I, square_root
-from .._operators.local import scaled_matrix
+from .._numbers.numbers import POWERS_OF_I, Number, rational, square_root
+from .._operators.local import LocalWord, scaled_matrix
+from .._operators.normal_order import word_monomials
 from .._operators.sites import QUBIT, Kind, Sites
 from .._operators.strings import words_of
 from .._operators.terms import multiplied_out
-from .sandwiches import ZX, ProductSum, X, Z, whole_parts
+from .sandwiches import UNBOUNDED, ZX, ProductSum, SiteMatrix, X, Z, primitive, whole_parts
 
 _PAULIS = {"X": X, "Y": ZX, "Z": Z}  # Y is −i·ZX, and the phase goes into the coefficient
 # A matrix with more Pauli strings than this for each qubit has no structure that the strings could use.
@@ -47,10 +48,10 @@ class WorkingSites:
     sites: Sites
     is_whole: bool = False
 
-    @property
+    @cached_property
     def levels(self) -> tuple[int, ...]:
-        """The dimension of each site."""
-        return self.sites.levels
+        """The dimension of each site, or `UNBOUNDED`."""
+        return tuple(UNBOUNDED if kind.is_unbounded else kind.levels for kind in self.sites.kinds)
 
     @cached_property
     def metric(self) -> Metric:
@@ -72,7 +73,7 @@ class WorkingSites:
             operator = pauli_expansion(operator)
         if not isinstance(operator, Symbolic):
             return None
-        if isinstance(operator, SiteSum):
+        if isinstance(operator, SiteSum) and not self.sites.unbounded:
             sites = operator.space if self.sites.are_two_level else self.sites
             if not operator.on(sites).scales_cheaply:
                 return None
@@ -97,11 +98,22 @@ class WorkingSites:
             # Each other factor is a sum of whole matrices, and these sums are multiplied out.
             sums = []
             for site, word in words_of(string):
-                parts = whole_parts(scaled_matrix(word, self.sites.kinds[site]))
+                parts = _word_parts(word, self.sites.kinds[site])
                 sums.append([(scale, None if local is None else (site, local)) for scale, local in parts])
             for coefficient, factors in multiplied_out(phased, sums, held=len(total)):
                 add_entry(total, tuple(sorted([*paulis, *factors])), coefficient)
         return total
+
+
+def _word_parts(word: LocalWord, kind: Kind) -> list[tuple[Number, SiteMatrix | None]]:
+    """A word on one site, in the form that `whole_parts` gives."""
+    if not kind.is_unbounded:
+        return whole_parts(scaled_matrix(word, kind))
+    parts = []
+    for ways, monomial in word_monomials(word):
+        _, local = primitive(UNBOUNDED, {monomial: 1})
+        parts.append((rational(ways), local))
+    return parts
 
 
 def site_layout(
@@ -114,7 +126,7 @@ def site_layout(
         return None
     sums = [on_space(given, model._sites) for given in (*operators, *others) if isinstance(given, SiteSum)]
     sites = weighted_qudits(sums, model._sites)
-    if all(operator.on(sites).scales_cheaply for operator in sums[: len(operators)]):
+    if sites.unbounded or all(operator.on(sites).scales_cheaply for operator in sums[: len(operators)]):
         return WorkingSites(sites)
     return None
 

@@ -20,6 +20,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import block_scenarios as blocks
+import boson_scenarios as bosons
 import closure_scenarios as closures
 import formula_scenarios as formulas
 import lie_scenarios as lie
@@ -52,7 +53,7 @@ from exactred._methods.explaining import block_spectra, commutant_bases, shared_
 from exactred._methods.formulas import lanczos_chains, parameter_formulas, perfect_transfer
 from exactred._methods.lie import block_algebras, lie_spaces, matrix_commutators, obstructions, simple_ideals
 from exactred._methods.lie import pauli_sum_algebras as lie_sums
-from exactred._methods.open import draining, steady_kernels
+from exactred._methods.open import draining, monomial_search, steady_kernels
 from exactred._methods.sectors import graded_kernels, label_reading
 from exactred._methods.special import closure_drops, cyclic_drops
 from exactred._methods.spectra import aliasing, cyclic_subspaces, energy_levels, snapshot_ranks
@@ -706,7 +707,16 @@ FORMULAS = [
     ),
 ]
 
+BOSONS = [
+    Check(
+        "the strings outside the frame cancel: closures with no cut-off",
+        replacing(monomial_search, "_left_over", lambda *arguments: []),
+        bosons.a_drive_that_the_walk_does_not_see,
+    ),
+]
+
 CHECKS = [
+    *BOSONS,
     *SPECIAL_VALUES,
     *CLOSURES,
     *FRAMES,

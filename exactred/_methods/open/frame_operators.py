@@ -21,11 +21,13 @@ from ..._base.jobs import report
 from ..._base.limits import require_memory
 from ..._base.text import count_text
 from ..._model.pauli import PauliSum
-from ..._model.site_sums import Given
-from ..._numbers.numbers import POWERS_OF_I, Number, rational
-from ..._operators.strings import PauliString
+from ..._model.site_sums import Given, SiteSum
+from ..._numbers.numbers import POWERS_OF_I, Number, rational, square_root
+from ..._operators.local import LocalMatrix, LocalWord
+from ..._operators.normal_order import monomial_word
+from ..._operators.strings import PauliString, SiteString
 from ..._superoperators.operands import as_number
-from ..._superoperators.operator_strings import LETTER_Y, String, StringBasis
+from ..._superoperators.operator_strings import LETTER_Y, String, StringBasis, letter_monomial
 from ..._superoperators.string_frames import OperatorFrame
 from ..._superoperators.working_sites import WorkingSites
 from .minimal_models import LinearSystem
@@ -103,21 +105,44 @@ def _pauli_sum(strings: _StringSum, scale: Number, sites: int) -> PauliSum:
     return PauliSum(terms, sites)
 
 
+def _site_sum(layout: WorkingSites, string_basis: StringBasis, strings: _StringSum) -> SiteSum:
+    """A sum of strings in the input's notation, on sites of which some are bosons with no cut-off."""
+    terms: dict[PauliString, Number] = {}
+    for letters, value in strings:
+        label = ["I"] * len(letters)
+        words: list[tuple[int, LocalWord]] = []
+        for site, (kind, letter) in enumerate(zip(layout.sites.kinds, letters)):
+            if not letter:
+                continue
+            if kind.is_unbounded:
+                words.append((site, monomial_word(letter_monomial(letter))))
+            elif kind.levels == 2:
+                label[site] = "IXYZ"[letter]
+            else:
+                words.append((site, (LocalMatrix.unit(*divmod(letter, kind.levels)),)))
+        pauli = PauliString.from_label("".join(label))
+        string = SiteString(pauli.x, pauli.z, tuple(words)) if words else pauli
+        terms[string] = value * square_root(squared_scale(layout, string_basis, letters))
+    return SiteSum(terms, layout.sites)
+
+
 def operators(
     layout: WorkingSites, frame: OperatorFrame, vectors: SparseMatrix, *, duals: bool = False
 ) -> list[Given]:
     """The operator of each column: a Pauli sum in a frame of Pauli strings, and otherwise a matrix.
 
     With `duals`, a column is a linear form on the frame, and the operator is the one whose trace gives it.
+    Where a boson has no cut-off there are no matrices and no duals, and the operator is a sum on the sites.
     """
     string_basis = frame.string_basis
-    dim = layout.sites.dim
+    is_unbounded = bool(layout.sites.unbounded)
     is_pauli = all(alphabet.is_pauli for alphabet in string_basis.alphabets)
 
     used = vectors.row_numbers().tolist()  # the member of each entry
     counts = {member: string_basis.rearrangements(frame.members[member]) for member in set(used)}
     size = sum(counts[member] for member in used)
-    if not is_pauli:
+    if not is_pauli and not is_unbounded:
+        dim = layout.sites.dim
         if string_basis.has_identity:
             size *= dim  # a string may have an entry in every row, where a matrix unit has one in all
         size += vectors.shape[1] * dim // 64  # even an empty sparse matrix has an integer for each row
@@ -130,9 +155,11 @@ def operators(
         share = value if duals else value * Fraction(1, counts[member])
         for letters in _rearranged(string_basis, frame.members[member]):
             sums[column].append((letters, share))
+    if is_unbounded:
+        return [_site_sum(layout, string_basis, strings) for strings in sums]
     if not is_pauli:
         return [_matrix(layout, string_basis, strings, duals) for strings in sums]
-    scale = rational(1, dim if duals else 1)  # the dual of a Pauli string P is P/dim, as tr P² = dim
+    scale = rational(1, layout.sites.dim if duals else 1)  # a Pauli string's dual is P/d, as tr P² = d
     return [_pauli_sum(strings, scale, len(string_basis.levels)) for strings in sums]
 
 
@@ -177,11 +204,11 @@ def named_coordinates(space: OperatorClosure) -> tuple[list[str], SparseMatrix |
 def squared_scale(layout: WorkingSites, string_basis: StringBasis, string: String) -> Fraction:
     """The square of the factor by which a string in the scaled basis exceeds the orthonormal one.
 
-    A scaled unit |j⟩⟨k| is the orthonormal one times √(w_j/w_k). Pauli letters have no such factor.
+    A scaled unit |j⟩⟨k| is the orthonormal one times √(w_j/w_k). Paulis and monomials have no such factor.
     """
     total = Fraction(1)
     for kind, letter in zip(layout.sites.kinds, string):
-        if kind.levels > 2 or not string_basis.has_identity:
+        if not kind.is_unbounded and (kind.levels > 2 or not string_basis.has_identity):
             row, column = divmod(letter, kind.levels)
             total *= Fraction(int(kind.weights[row]), int(kind.weights[column]))
     return total

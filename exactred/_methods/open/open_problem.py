@@ -59,6 +59,10 @@ FERMION_SIGN = (
     " as in QuTiP. A bath of fermions would give −AρA† on the part of ρ that such an observable sees. Even"
     " observables, such as cdag0 c1, are the same either way."
 )
+MOMENTS_ASSUMED = (
+    "with no cut-off, the equations are identities of the algebra of a and adag. Expectation values obey"
+    " them as long as the moments exist, which is assumed."
+)
 _ROUNDED_ROOTS = "input with long decimals", "the square roots that scale its entries", "the nearest doubles"
 
 
@@ -187,6 +191,16 @@ class OpenProblem:
     def has_deviation(self) -> bool:
         """Whether some start is an operator that need not be a state."""
         return any(density.is_deviation for density in self.densities)
+
+    @property
+    def is_unbounded(self) -> bool:
+        """Whether some boson has no cut-off."""
+        return bool(self.layout.sites.unbounded)
+
+    @property
+    def ambient_dim(self) -> Any:
+        """The dimension of all operators: an integer, or `math.inf`."""
+        return math.inf if self.is_unbounded else self.system.dim**2
 
     def _products(self, operator: Given | None) -> ProductSum:
         """One of the system's operators as a sum of products on the layout's sites. None is zero."""
@@ -318,6 +332,8 @@ def pose_open(
     with collected_notes() as assumed:
         densities = [] if states is None else read_densities(system, states, reader, floats)
         measured = {} if observables is None else _read_observables(system, observables, reader)
+        if system.model._unbounded:
+            note(MOMENTS_ASSUMED)
     notes = tuple(dict.fromkeys([*system.notes, *assumed]))
 
     # Rounded input has no say in the layout: no weights could clear the roots that it has lost.

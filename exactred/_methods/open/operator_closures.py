@@ -7,6 +7,9 @@ that frame and proves it, as for a closed model.
 The number of strings depends greatly on the letters, which are Pauli-like ones or matrix units, and on the
 side that is closed. There is no telling in advance, so all the searches race. The winner decides the cost and
 the coordinates, and no dimension that is reported.
+
+Where a boson has no cut-off there is no race. States are no finite sums of monomials, so it is always the
+observables that are closed.
 """
 
 from collections.abc import Sequence
@@ -16,7 +19,7 @@ from typing import NamedTuple
 
 from ..._arithmetic.matrices import ExactMatrix
 from ..._arithmetic.sparse import SparseMatrix
-from ..._base.errors import LimitError, require_choice
+from ..._base.errors import InputError, LimitError, require_choice
 from ..._base.limits import memory_limit
 from ..._base.text import count_text
 from ..._closure.closure import Closure, close
@@ -30,6 +33,7 @@ from ..._superoperators.operator_strings import StringBasis, swapped_sites
 from ..._superoperators.sandwiches import Superoperator, dual
 from ..._superoperators.string_frames import OperatorFrame, StringSearch
 from ..._superoperators.working_sites import WorkingSites
+from .monomial_search import MonomialSearch
 from .open_problem import OpenProblem
 
 METHODS = ("auto", "strings", "units")
@@ -54,6 +58,10 @@ def too_many_strings(what: str) -> LimitError:
     )
 
 
+class NotClosedError(LimitError):
+    """On bosons with no cut-off, the degree of the operators kept rising."""
+
+
 @dataclass(frozen=True, eq=False)
 class OperatorClosure:
     """A proved closure in a frame: that of the observables if `is_dual`, and otherwise that of the states."""
@@ -71,7 +79,9 @@ class OperatorClosure:
     def method(self) -> str:
         """What the frame is made of, in words for users."""
         string_basis = self.frame.string_basis
-        if not string_basis.has_identity:
+        if self.problem.is_unbounded:
+            letters = "normal-ordered products"
+        elif not string_basis.has_identity:
             letters = "matrix units"
         elif set(string_basis.levels) == {2}:
             letters = "Pauli strings"
@@ -218,9 +228,36 @@ def easier_side(first: Candidate, candidates: Sequence[Candidate]) -> Candidate:
     return first
 
 
+def monomial_closure(
+    problem: OpenProblem, terms: Sequence[Superoperator], what: str | None, name: str = "the equations"
+) -> OperatorClosure:
+    """The closure of the observables under the duals of these terms, where a boson has no cut-off.
+
+    `what` names its dimension, as for `close`. `name` is what an error says did not close.
+    """
+    layout = problem.layout
+    classes = interchangeable_sites(layout, terms, problem.observables)
+    string_basis = StringBasis(layout.levels, classes, has_identity=True)
+    search = MonomialSearch([dual(term) for term in terms], problem.observables, string_basis)
+    found = search.closure(most_strings(), what)
+    if found is not None:
+        return OperatorClosure(problem, True, *found)
+    if not search.is_past_limits:
+        raise too_many_strings("the generators reach")
+    raise NotClosedError(
+        f"{name} did not close: they reached degree {search.degree} in a and adag, where the search stops."
+        " That does not prove them infinite. Give the bosons a cut-off, as in"
+        f" {layout.sites.cutoff_advice()}."
+    )
+
+
 def find_operator_space(problem: OpenProblem, method: str = "auto") -> OperatorClosure:
     """The observable space or the reachable one. If the problem has both sides, the easier of them."""
     require_choice("method", method, METHODS)
+    if problem.is_unbounded:
+        if method == "units":
+            raise InputError('a boson with no cut-off has no matrix units to work in. Use method="auto".')
+        return monomial_closure(problem, problem.superoperators, None if problem.states else OBSERVABLE_DIM)
     candidates = searches_for(problem, method)
     first = first_to_finish(candidates, prefers_strings=problem.layout.sites.are_two_level)
     chosen = easier_side(first, candidates)
