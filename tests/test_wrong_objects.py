@@ -92,6 +92,7 @@ def right_values():
         "times": [0, 1],
         "word": ["h"],
         "block": 0,
+        "factor": 0,
         "Lanczos.moments.count": 3,
         "chain": known["Lanczos"],
         "chosen": [0],

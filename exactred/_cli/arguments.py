@@ -310,6 +310,11 @@ def _add_steady(commands: _Commands) -> None:
         action="store_true",
         help="print a basis of steady operators, and the conserved quantities",
     )
+    parser.add_argument(
+        "--protected",
+        action="store_true",
+        help="print what survives at any size, with the kets of each undamped factor that holds a qubit",
+    )
     _jumps(parser)
 
 

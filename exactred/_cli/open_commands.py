@@ -7,8 +7,9 @@ from .._base.errors import InputError
 from .._model.model import Model
 from .._questions.linear_models import LinearModel
 from .._questions.operator_spaces import observables
+from .._questions.protection import factor_rows
 from .._questions.reduction import reduce
-from .._questions.steady_states import StateNeededError, steady_states
+from .._questions.steady_states import StateNeededError, SteadyStates, steady_states
 from .._systems.lindbladian import Lindbladian
 from .answers import Answer, Lines
 from .inputs import names_deviation, read_observables, read_point, read_states
@@ -64,6 +65,18 @@ def observable_space(system: Model | Lindbladian, options: argparse.Namespace) -
     return found, extras, found
 
 
+def _survivors(found: SteadyStates, options: argparse.Namespace) -> dict[str, Any]:
+    """What --protected adds. The kets are rows, under their factor's position in `undamped`."""
+    extras: dict[str, Any] = {"protected": found.protected, "undamped": found.undamped}
+    if not options.json:
+        extras = {key: Lines([text]) for key, text in factor_rows(**extras).items()}
+    extras["kets"] = {}
+    for index, (_, multiplicity) in enumerate(found.undamped):
+        if multiplicity > 1:
+            extras["kets"][f"[{index}]"] = found.kets(index, undamped=True).T
+    return extras
+
+
 def steady(system: Model | Lindbladian, options: argparse.Namespace) -> Answer:
     states = read_states(options)
     if len(states or system.states) > 1:
@@ -73,13 +86,15 @@ def steady(system: Model | Lindbladian, options: argparse.Namespace) -> Answer:
     state = states[0] if states else None
     within = None
     if options.within:
+        if options.protected:
+            raise InputError("--protected is about the whole space. Leave out --within.")
         if not has_state:
             raise InputError("--within counts the steady states that a state can reach, and so needs --state")
         within = (states or system.states)[0]
         state = None
     found = steady_states(system, read_point(options), within=within, floats=options.floats)
 
-    extras: dict[str, Any] = {}
+    extras = _survivors(found, options) if options.protected else {}
     has_limit = has_state or found.is_unique
     if chosen and (has_limit or options.observable):
         value_of = found.floating_expectation if options.floating else found.expectation

@@ -32,6 +32,7 @@ What is asked of a reduced model, in floating point:
 What results share:
 
     results                   the summary, the table and the JSON
+    protection                the protected and undamped factors of `SteadyStates`
     displays, shapes, quantum_numbers
                               small matrices, blocks and labels in those tables
     small_models, linear_saving

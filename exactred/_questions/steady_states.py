@@ -53,6 +53,7 @@ from .doubts import warn_if_rounded
 from .evolving import Run
 from .linear_sources import ProvedSource, simulate
 from .operator_spaces import OperatorSpace
+from .protection import ProtectingResult
 from .results import Result, Subject, latex_count, table_text
 from .top_levels import WatchedBoson
 
@@ -98,7 +99,7 @@ def _are_written_alike(first: Operand, second: Operand) -> bool:
     return first.products == second.products and first.entries == second.entries
 
 
-class SteadyStates(Result):
+class SteadyStates(ProtectingResult):
     """The operators that L(λ) takes to 0 at one point, and those that L†(λ) does.
 
     `er.steady_states` returns it. All is exact, but for the members that say they are floating. The states
@@ -475,7 +476,7 @@ class SteadyStates(Result):
             names.append("least_dim")
         if self._space.problem.states:
             names.append("scope")
-        return {name: getattr(self, name) for name in (*names, "at", "floats")}
+        return self._attributes(*names) | self._factor_figures | self._attributes("at", "floats")
 
     def certificate(self) -> Certificate:
         """A proof of the dimension, which `er.verify` checks and can tie to the system, point and state.
@@ -558,6 +559,7 @@ def steady_states(
 
     Returns:
         The space, with `dim`, `basis()`, `conserved()`, `limit(state)` and `expectation(operator)`.
+        `protected` and `undamped` say what information survives.
         A dimension that cannot be proved within the limit on memory is None, and values can still be asked
         for.
 

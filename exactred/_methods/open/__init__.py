@@ -17,6 +17,8 @@ picture. We call these the two *sides* of a problem.
     draining           proves from the operators alone that the steady state is unique
     steady_equations   L as a sparse matrix, on all matrix units or on the strings that one value needs
     steady_kernels     the kernels of such a matrix and of its transpose
+    protected_factors  the decoherence-free subspaces and noiseless subsystems, from the blocks on the support
+    joint_models       H and the jumps as one closed model, for those blocks and for the strong symmetries
 
 A *layout* (`WorkingSites`) is the division into sites that the work is done in: the model's own, or the whole
 space as one site. An *operator string* has one *letter*, a member of a basis of operators, on each site.

@@ -216,12 +216,16 @@ class SteadySpace:
 
     def limit(self, state: Operand | None) -> Shown:
         """The long-time average of a state, as a matrix."""
+        return self._unscaled(self.scaled_limit(state))
+
+    def scaled_limit(self, state: Operand | None) -> SparseMatrix:
+        """The same in the scaled basis."""
         self._require_matrices(1)
         equations = self.equations(None, state, is_exact=True)
         vector = equations.average(state)
         vector = vector * (equations.kernels.trace.T @ vector)[0, 0].inverse()
         members = np.flatnonzero(vector.values.nonzero)
-        return self._unscaled(equations.operator(members, vector.rows(members)))
+        return equations.operator(members, vector.rows(members))
 
     def _hermitian_parts(
         self,
