@@ -253,6 +253,11 @@ FRAMES = [
         assuming(draining, "find_drain", "_largest_rise(units, ends) <= 0"),
         steady.a_drive_that_undoes_the_loss,
     ),
+    Check(
+        "a factor on other sites is invertible, in a proof by draining",
+        passing(draining, "_is_odd_diagonal"),
+        steady.losses_that_wait_for_each_other,
+    ),
 ]
 
 ARITHMETIC = [

@@ -53,3 +53,8 @@ def a_jump_that_is_too_long_to_expand(patch):
     patch.setattr(steady_spaces, "all_units_fit", lambda layout: False)
     patch.setattr(draining, "_MOST_TERMS", 1)
     return er.steady_states(er.Lindbladian(None, ["X0", "|1><1|_0"], sites=1)).least_dim, 1
+
+
+def losses_that_wait_for_each_other(patch):
+    """Each qubit decays only once the other has, so |00⟩ is dark beside |11⟩."""
+    return er.steady_states(er.Lindbladian(None, ["Sm0 (1 - Z1)", "Sm1 (1 - Z0)"])).dim, 4

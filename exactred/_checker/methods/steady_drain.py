@@ -10,7 +10,7 @@ from fractions import Fraction
 from typing import Any
 
 from ..document import boolean, in_range, integers, of_length, record, require, text
-from ..field import Scalar, accumulate
+from ..field import Field, Scalar, accumulate
 from ..open.problem import OpenProblem, Sum, open_shape
 from ..open.strings import Spelling
 from ..problem import Method
@@ -53,6 +53,20 @@ def _rises(operator: UnitSum, ends: list[int]) -> Iterator[int]:
         yield sum(abs(row - ends[site]) - abs(column - ends[site]) for site, row, column in units)
 
 
+def _is_invertible(field: Field, operator: UnitSum) -> bool:
+    """True for a number, not 0, times a diagonal of odd integers, such as a string of signs."""
+    constant = operator.get((), field.zero)
+    if not field.is_nonzero(constant):
+        return False
+    power = next(k for k, x in enumerate(constant) if x)
+    for units, value in operator.items():
+        ratio = field.scale(value, 1 / Fraction(constant[power]))[power]
+        is_even_multiple = ratio % 2 == 0 and value == field.scale(constant, ratio)
+        if units and not (is_even_multiple and all(row == column for _, row, column in units)):
+            return False
+    return True
+
+
 def _emptied(
     problem: OpenProblem, operator: UnitSum, ends: list[int], settled: set[int], *, is_drift: bool
 ) -> Iterator[tuple[int, int]]:
@@ -68,13 +82,18 @@ def _emptied(
         if all(column == ends[site] for site, _, column in moved) and (moved or not is_drift):
             parts.setdefault(moved, {})[tuple(unit for unit in units if unit[0] not in settled)] = value
     for part in parts.values():
-        if all(len(units) == 1 for units in part) and len({units[0][0] for units in part}) == 1:
-            rows: dict[int, list[tuple[int, int, Scalar]]] = {}
-            for ((site, row, column),), value in part.items():
-                rows.setdefault(row, []).append((site, column, value))
-            for (site, column, value), *others in rows.values():
-                if not others and problem.field.is_nonzero(value):
-                    yield site, column
+        site = next((units[0][0] for units in part if len(units) == 1), None)
+        if site is None or not all(any(unit[0] == site for unit in units) for units in part):
+            continue
+        rows: dict[int, dict[int, UnitSum]] = {}  # a matrix on that site, whose entries act on the others
+        for units, value in part.items():
+            _, row, column = next(unit for unit in units if unit[0] == site)
+            others = tuple(unit for unit in units if unit[0] != site)
+            rows.setdefault(row, {}).setdefault(column, {})[others] = value
+        for entries in rows.values():
+            (column, entry), *more = entries.items()
+            if not more and _is_invertible(problem.field, entry):
+                yield site, column
 
 
 def _at_the_point(problem: OpenProblem) -> tuple[Sum, list[Any], dict[Any, Scalar]]:

@@ -13,7 +13,8 @@ preserves. Otherwise K is not used, and V is a line.
 
 Invariant: in all vectors of V the *settled* sites are at their ends. Each part of a lowering jump then kills
 V, and so does each part of K that moves a settled site. If such a part acts on just one other site, it may
-show that V has no weight on some of that site's levels. The proof is complete once all sites are settled.
+show that V has no weight on some of that site's levels. It may act on more sites by signs, as the string of a
+fermion does, since those are invertible. The proof is complete once all sites are settled.
 
 So a loss on every site is enough, whatever H is. A loss at one end of a chain is, if H conserves the number.
 
@@ -98,29 +99,54 @@ def _largest_rise(operator: UnitSum, ends: Sequence[int]) -> int:
     return max(rises, default=0)
 
 
+def _is_odd_diagonal(operator: UnitSum) -> bool:
+    """Whether it is a number, not 0, times a diagonal of odd integers, and so invertible.
+
+    A string of signs is, as each sign is 1 − 2·|k⟩⟨k|.
+    """
+    if () not in operator:
+        return False
+    for units, value in operator.items():
+        if units:
+            half = value / (operator[()] * 2)
+            is_whole = half.is_rational and half.to_fraction().denominator == 1
+            if not is_whole or any(row != column for _, row, column in units):
+                return False
+    return True
+
+
+def _read_levels(part: UnitSum) -> Iterator[tuple[int, int]]:
+    """Pairs (site, level) on which no vector that this operator kills has any weight."""
+    site = next((units[0][0] for units in part if len(units) == 1), None)
+    # The operator as a matrix on that site, by row and column. Its entries act on the other sites.
+    rows: dict[int, dict[int, UnitSum]] = defaultdict(dict)
+    for units, value in part.items():
+        others = tuple(unit for unit in units if unit[0] != site)
+        if others == units:
+            return
+        _, row, column = next(unit for unit in units if unit[0] == site)
+        rows[row].setdefault(column, {})[others] = value
+    # A row with a single entry, which is invertible, reads that one level.
+    for entries in rows.values():
+        (column, entry), *more = entries.items()
+        if site is not None and not more and _is_odd_diagonal(entry):
+            yield site, column
+
+
 def _emptied_levels(
     operator: UnitSum, ends: Sequence[int], settled: set[int], *, is_drift: bool
 ) -> Iterator[tuple[int, int]]:
     """Pairs (site, level) on which V has no weight, by the parts of this operator."""
     # The terms that take the settled sites to the same levels make one part, which acts on the other sites.
-    parts: dict[Units, list[Units]] = defaultdict(list)
-    for units in operator:
+    parts: dict[Units, UnitSum] = defaultdict(dict)
+    for units, value in operator.items():
         on_settled = tuple(unit for unit in units if unit[0] in settled)
         if all(column == ends[site] for site, _, column in on_settled):
-            parts[on_settled].append(tuple(unit for unit in units if unit[0] not in settled))
+            parts[on_settled][tuple(unit for unit in units if unit[0] not in settled)] = value
     if is_drift:
         parts.pop((), None)  # this part stays within V
-    for terms in parts.values():
-        if any(len(units) != 1 for units in terms) or len({units[0][0] for units in terms}) != 1:
-            continue
-        site = terms[0][0][0]
-        columns_by_row = defaultdict(list)
-        for ((_, row, column),) in terms:
-            columns_by_row[row].append(column)
-        # A row with a single entry reads that one level.
-        for columns in columns_by_row.values():
-            if len(columns) == 1:
-                yield site, columns[0]
+    for part in parts.values():
+        yield from _read_levels(part)
 
 
 def _settles_all(
