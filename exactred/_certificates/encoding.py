@@ -23,7 +23,7 @@ from .._arithmetic.polynomials import Polynomial
 from .._arithmetic.sparse import SparseMatrix
 from .._base.text import digits, fraction_text
 from .._checker.document import FORMAT
-from .._numbers.fields import GAUSSIANS, Field, conjugation, join
+from .._numbers.fields import GAUSSIANS, RATIONALS, Field, conjugation, join
 from .._numbers.integers import Array, bound, to_fraction
 from .._numbers.numbers import IMAGINARY, Number
 from .._numbers.printing import locator
@@ -66,6 +66,13 @@ class NeedsVersion2:
 @dataclass(frozen=True)
 class NeedsVersion3(NeedsVersion2):
     """Marks a value that version 2 has no place for either."""
+
+
+@dataclass(frozen=True)
+class OverRationals:
+    """Marks a witness that is written over ℚ, whatever the field of the file."""
+
+    value: Any
 
 
 @dataclass(frozen=True)
@@ -112,7 +119,7 @@ def _fields(value: Any, needs_phases: bool) -> Iterator[tuple[Field, int]]:
         yield value.field, int(value.element.denom())
     elif isinstance(value, SparseRows | LinearRelations | ExactMatrix | SparseMatrix):
         yield value.values.field, value.values.denominator
-    elif isinstance(value, NeedsVersion2):
+    elif isinstance(value, NeedsVersion2 | OverRationals):
         yield from _fields(value.value, needs_phases)
     elif isinstance(value, WithNumbers):
         yield value.numbers.field, value.numbers.denominator
@@ -160,6 +167,8 @@ class _Encoder:
             return self(value.make(self.field, self.denominators))
         if isinstance(value, LinearRelations):
             return self._equations(value)
+        if isinstance(value, OverRationals):
+            return _Encoder(RATIONALS, self.denominators)(value.value)
         if isinstance(value, AlreadyJson):
             return value.value
         if isinstance(value, NeedsVersion2):

@@ -12,21 +12,32 @@ from .._frames.basis_frames import BasisFrame
 from .._methods.open.minimal_models import LinearSystem
 from .._methods.open.open_problem import OpenProblem
 from .._methods.open.operator_closures import OperatorClosure
+from .._methods.open.pair_frames import PairFrame
 from .._methods.witnesses import ClosureWitness
 from .._numbers.numbers import POWERS_OF_I
 from .._superoperators.operands import Operand, as_number
 from .._superoperators.sandwiches import ZX, ProductSum, SiteMatrix, X, Z
 from .certificate import Certificate
-from .encoding import AlreadyJson, NeedsImaginary, NeedsVersion2, encode_document
+from .encoding import (
+    AlreadyJson,
+    NeedsImaginary,
+    NeedsVersion2,
+    NeedsVersion3,
+    OverRationals,
+    encode_document,
+)
 from .graded import allows_grades, graded_entry
 from .problems import floats_entry
-from .witness_entries import coordinates_entry, witness_entry
+from .witness_entries import coordinates_entry, partition_entry, witness_entry
 
 _PAULIS = {X: "X", ZX: "Y", Z: "Z"}
 
 # These certificates need version 2 anyway, and their field holds i, which doubles a plain rank test's size.
 # That test took 2.0 s of the 3.3 s for checking an observable space of 12 interchangeable qubits.
 _MOST_PLAIN_WORDS = 256
+# A witness over ℚ has one root and half the integers, and its bound is the search's own. It needs version 3,
+# so a small closure does without. For Z0 on an XXZ chain of 8, writing and checking take 4.0 s with i.
+_MOST_CLASSES_WITH_I = 400
 
 
 class _ProductWriter:
@@ -92,30 +103,62 @@ def closure_entry(closure: Closure) -> dict[str, Any]:
     return entry
 
 
-def space_entry(space: OperatorClosure) -> dict[str, Any]:
-    """The strings, and the closure within them."""
+def _frame_entry(space: OperatorClosure) -> dict[str, Any]:
+    """The strings, or the classes of kets and of bras, that serve as coordinates."""
+    if isinstance(space.frame, PairFrame):
+        pairs = {}
+        for key, states in (("kets", space.frame.kets), ("bras", space.frame.bras)):
+            pairs[key] = {"states": states.levels, "partition": partition_entry(states.partition)}
+        return {"pairs": NeedsVersion3(pairs)}
     string_basis = space.frame.string_basis
     return {
         "letters": "strings" if string_basis.has_identity else "units",
         "classes": string_basis.classes.shared,
         "members": AlreadyJson([list(string) for string in space.frame.members]),
-        "space": closure_entry(space.closure),
     }
 
 
-def _certify(kind: str, dim: int, space: OperatorClosure, **more: Any) -> Certificate:
-    witness = {"method": "operators", **space_entry(space), **more}
+def _in_frame(space: OperatorClosure) -> Closure:
+    """The closure, on the coordinates that `_frame_entry` names."""
+    return space.frame.on_pairs(space.closure) if isinstance(space.frame, PairFrame) else space.closure
+
+
+def space_entry(space: OperatorClosure) -> dict[str, Any]:
+    """The strings, and the closure within them."""
+    return _frame_entry(space) | {"space": closure_entry(_in_frame(space))}
+
+
+def _closures_entry(closures: dict[str, Closure]) -> dict[str, Any]:
+    """Each closure under its key. Large ones are written over ℚ, if all of them can be."""
+    if closures["space"].class_count > _MOST_CLASSES_WITH_I:
+        entry: dict[str, Any] = {"rational": NeedsVersion3(True)}
+        for key, closure in closures.items():
+            rational = closure.over_rationals()
+            if rational is None:
+                break
+            entry[key] = OverRationals(closure_entry(rational))
+        else:
+            return entry
+    return {key: closure_entry(closure) for key, closure in closures.items()}
+
+
+def _certify(kind: str, dim: int, space: OperatorClosure, more: dict[str, Any]) -> Certificate:
+    witness = {"method": "operators", **_frame_entry(space), **more}
     problem = open_problem_entry(space.problem)
     return Certificate(encode_document(kind, {"dim": dim}, problem, witness, needs_phases=True))
 
 
 def space_certificate(space: OperatorClosure) -> Certificate:
     """The dimension of a reachable space or of an observable space."""
-    return _certify("observables" if space.is_dual else "reachable", space.dim, space)
+    kind = "observables" if space.is_dual else "reachable"
+    return _certify(kind, space.dim, space, _closures_entry({"space": _in_frame(space)}))
 
 
 def minimal_certificate(system: LinearSystem) -> Certificate:
     """The dimension of a minimal model. It has no forms if every expectation value is zero."""
-    more = {} if system.forms is None else {"forms": closure_entry(system.forms)}
+    closures = {"space": _in_frame(system.space)}
+    if system.forms is not None:
+        closures["forms"] = system.forms
+    entry = _closures_entry(closures)
     side = "observables" if system.space.is_dual else "states"
-    return _certify("minimal", system.dim, system.space, side=side, **more)
+    return _certify("minimal", system.dim, system.space, {"space": entry["space"], "side": side, **entry})

@@ -180,7 +180,7 @@ def words_entry(steps: Sequence[Step]) -> list[list[int]]:
     return [[-1 if step.generator is None else step.generator, step.parent] for step in steps]
 
 
-def _labels(partition: Partition) -> Array:
+def partition_entry(partition: Partition) -> Array:
     """±(c + 1) for a coordinate that is ± the value of class c, and 0 for one that is zero."""
     return np.asarray((partition.labels + 1) * partition.signs)
 
@@ -197,7 +197,7 @@ def coordinates_entry(frame: Frame, partition: Partition) -> dict[str, Any]:
         entry = {"members": frame.members, "permutations": needs(frame.group.generators)}
     elif isinstance(frame, BasisFrame) and frame.members is not None:
         entry = {"members": frame.members}
-    return {"frame": entry, "partition": _labels(partition)}
+    return {"frame": entry, "partition": partition_entry(partition)}
 
 
 def _module(by_total_spin: bool) -> str:
@@ -387,7 +387,7 @@ def _sums(witness: SumsWitness) -> dict[str, Any]:
         "permutations": witness.permutations,
         "strings": witness.strings,
         "expanded": witness.expanded,
-        "partition": _labels(closure.partition),
+        "partition": partition_entry(closure.partition),
         "basis": closure.class_basis.T,
         "pivots": closure.pivots,
         "words": words_entry(closure.steps),

@@ -24,11 +24,12 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from .._arithmetic.coordinates import Coordinates
 from .._arithmetic.matrices import ExactMatrix, hstack
 from .._arithmetic.modular import Echelon, ModularMap
 from .._arithmetic.sparse import SparseMatrix
 from .._base.deadlines import at_least, bounding
-from .._numbers.fields import Field, join
+from .._numbers.fields import GAUSSIANS, RATIONALS, Field, join
 from .._numbers.integers import Array
 from .._numbers.primes import Place, places, splits_often
 from .candidates import (
@@ -43,7 +44,7 @@ from .candidates import (
 )
 from .direct import direct_closure
 from .grading import Graded
-from .lower_bound import LowerBound, lower_bound
+from .lower_bound import BoundedProblem, LowerBound, lower_bound
 from .lumping import Partition, lump
 from .multimodular import ModularImage, guesses
 from .spinning import Step, spin, spin_words
@@ -193,12 +194,38 @@ class Closure:
             if len(steps) == self.dim:
                 yield steps
 
+    def over_rationals(self) -> "Closure | None":
+        """The same closure with each imaginary map divided by i, or None if it is not then rational.
+
+        The commutator with a real Hamiltonian is such a map. The starts may be imaginary too.
+        """
+        maps = []
+        for matrix in self.maps:
+            values = _without_i(matrix.values)
+            if values is None:
+                return None
+            maps.append(matrix.with_values(values))
+        starts = _without_i(self.starts.values)
+        if starts is None or self.hints or self.basis_field != RATIONALS:
+            return None
+        return replace(self, maps=maps, starts=ExactMatrix(starts))
+
     def bound_at(self, place: Place) -> LowerBound | None:
         """A lower bound that reaches the dimension at this place, unless the place is unlucky."""
         bound = self.bound
         if bound is None or bound.place != place:
             bound = lower_bound([*self.maps, *self.hints], self.starts, place)[0]
         return bound if bound.dim == self.dim else None
+
+
+def _without_i(values: Coordinates) -> Coordinates | None:
+    """Rational numbers as they are, and i times rational ones divided by i. None for any others."""
+    # Nothing is cancelled, since the bound is about these very numerators.
+    if not values.parts[1:].any():
+        return Coordinates(RATIONALS, values.parts[:1], values.denominator)
+    if values.field == GAUSSIANS and not values.parts[0].any():
+        return Coordinates(RATIONALS, values.parts[1:], values.denominator)
+    return None
 
 
 def close(
@@ -229,20 +256,27 @@ def span_of_classes(
     return Closure(partition, lumped[: len(maps)], class_starts, whole, hints=lumped[len(maps) :])
 
 
-def close_classes(classes: Closure, *, what: str | None = None) -> Closure:
-    """The rest of `close`, from the result of `span_of_classes`."""
+def first_bound(classes: Closure, *, may_force: bool = True) -> BoundedProblem:
+    """The lower bound at the first place, from the result of `span_of_classes`."""
+    # A multiple of a map has the same invariant subspaces, and may need a smaller field.
+    rescaled = [matrix.rescaled() for matrix in (*classes.maps, *classes.hints)]
+    place = next(places(join(classes.starts.field, *(matrix.field for matrix in rescaled))))
+    return lower_bound(rescaled, classes.starts, place, may_force=may_force)
+
+
+def close_classes(
+    classes: Closure, *, what: str | None = None, known: BoundedProblem | None = None
+) -> Closure:
+    """The rest of `close`, from the result of `span_of_classes`. It uses up a `known` `first_bound`."""
     partition = classes.partition
     maps = classes.maps
-    starts = classes.starts
     lumped = [*maps, *classes.hints]
-    # A multiple of a map has the same invariant subspaces, and may need a smaller field.
-    rescaled = [matrix.rescaled() for matrix in lumped]
-    place = next(places(join(starts.field, *(matrix.field for matrix in rescaled))))
 
     for may_force in (True, False):
         with bounding(what):
-            bound, graded, echelons = lower_bound(rescaled, starts, place, may_force=may_force)
+            bound, graded, echelons = known or first_bound(classes, may_force=may_force)
             at_least(bound.dim)
+        known = None
         subspace = _subspace(graded, bound, echelons)
         # Coordinates were forced at one place only. If that was unlucky, nothing says that they belong,
         # and the subspace may be too large. Only a dimension that meets the bound rules that out.
@@ -255,13 +289,14 @@ def close_classes(classes: Closure, *, what: str | None = None) -> Closure:
         bound = bound.reordered()
         lumped = [_scaled_like(matrix, moved, graded.order) for matrix, moved in zip(lumped, graded.maps)]
     # A certificate is about the maps as they are, so it cannot use a bound for maps that lost a factor θ.
-    fields_are_kept = all(matrix.field == multiple.field for matrix, multiple in zip(lumped, rescaled))
+    # But one over ℚ is about `over_rationals`, whose maps have lost it too.
+    fields_are_kept = all(matrix.field == multiple.field for matrix, multiple in zip(lumped, graded.maps))
     return Closure(
         partition,
         lumped[: len(maps)],
         graded.starts,
         subspace,
-        bound=bound if fields_are_kept else None,
+        bound=bound if fields_are_kept or bound.place.field == RATIONALS else None,
         hints=lumped[len(maps) :],
     )
 

@@ -13,7 +13,7 @@ The choice changes the time and the form of the certificate. The bound is proved
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -87,9 +87,12 @@ class LowerBound:
         return replace(self, order=np.arange(len(self.order)), forcing=forcing, probe=probe)
 
 
+BoundedProblem: TypeAlias = tuple[LowerBound, Graded, list[Echelon]]
+
+
 def lower_bound(
     maps: Sequence[SparseMatrix], starts: ExactMatrix, place: Place, *, may_force: bool = True
-) -> tuple[LowerBound, Graded, list[Echelon]]:
+) -> BoundedProblem:
     """The bound, the problem in the bound's order, and the closure's part in each grade at the place.
 
     The list of parts is empty if forcing or a recurrence filled the space, so that nothing was spun.

@@ -60,6 +60,20 @@ class Partition:
         new_label = np.append(np.argsort(order), -1).astype(self.labels.dtype)
         return Partition(new_label[self.labels], self.signs, self.representatives[order])
 
+    def product(self, other: "Partition") -> "Partition":
+        """The partition of pairs of coordinates whose matrix S is the Kronecker product of the two."""
+        signs = np.multiply.outer(self.signs, other.signs).ravel()
+        labels = np.add.outer(self.labels * other.count, other.labels).ravel()
+        representatives = np.add.outer(self.representatives * len(other.labels), other.representatives)
+        return Partition(np.where(signs == 0, -1, labels), signs, representatives.ravel())
+
+    def merged(self, of_classes: "Partition") -> "Partition":
+        """The coarser partition that comes from a partition of these classes."""
+        # A coordinate with the label −1 reads the last class, and its sign of 0 undoes that.
+        signs = self.signs * of_classes.signs[self.labels]
+        labels = np.where(signs == 0, -1, of_classes.labels[self.labels])
+        return Partition(labels, signs, self.representatives[of_classes.representatives])
+
     def quotient(self, matrix: SparseMatrix) -> SparseMatrix:
         """The action on class values, of a matrix that preserves the span of the classes."""
         return matrix.rows(self.representatives).merge_columns(self.labels, self.count, self.signs)

@@ -13,28 +13,31 @@ import numpy as np
 
 from .._base.deferred import Deferred
 from .._floating.line_shapes import average_of_tables
-from .._methods.open.minimal_models import LinearSystem
+from .._methods.open.minimal_models import LinearSystem, linear_system
 from .._methods.open.open_problem import OpenProblem, pose_open
-from .._methods.open.operator_closures import first_to_finish, searches_for
+from .._methods.open.operator_closures import FrameRace, first_to_finish, searches_for
 from .._numbers.integers import Array
 from .._systems.lindbladian import Lindbladian
 from .block_sources import BlockSource, blocks_if_quicker, is_closed
 from .evolving import EvolvingResult, OwnOperator, Run, Simulated
 from .full_states import FullState, bounding_state
 from .linear_models import LinearModel, proved_source
-from .linear_sources import read_output
+from .linear_sources import ProvedSource, read_output
+from .rounding import search_linear
 from .waiting_models import WaitingSource, proved_or_waiting
 
 
-def _minimal_system(problem: OpenProblem) -> LinearSystem:
-    return proved_source(problem, "auto").system
+def _minimal_system(race: FrameRace) -> LinearSystem:
+    source = ProvedSource(linear_system(race.closure()))
+    search_linear(source, "the reduced model")
+    return source.system
 
 
 class BlockModel(LinearModel):
     """It has a source of blocks for each initial state. To users it is a `LinearModel`."""
 
     def __init__(self, problem: OpenProblem, blocks: Sequence[BlockSource], *, shows_progress: bool) -> None:
-        deferred = Deferred(partial(_minimal_system, problem), shows_progress=shows_progress)
+        deferred = Deferred(partial(_minimal_system, FrameRace(problem)), shows_progress=shows_progress)
         super().__init__(WaitingSource(problem, deferred, blocks[0].method))
         self._problem = problem
         self._blocks = blocks

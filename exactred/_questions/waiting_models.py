@@ -13,7 +13,6 @@ import numpy as np
 
 from .._base.deferred import Deferred
 from .._base.errors import LimitError
-from .._closure.closure import span_of_classes
 from .._closure.first_look import looks_large
 from .._closure.proportions import Proportions, proportional_closure
 from .._floating.class_forms import ClassForm, balanced_map
@@ -21,14 +20,7 @@ from .._floating.dynamics import combine, is_drive
 from .._floating.propagators import seconds_for_eigenvectors, seconds_for_products
 from .._methods.open.minimal_models import LinearSystem, linear_system
 from .._methods.open.open_problem import OpenProblem
-from .._methods.open.operator_closures import (
-    Candidate,
-    OperatorClosure,
-    closure_of,
-    easier_side,
-    first_to_finish,
-    searches_for,
-)
+from .._methods.open.operator_closures import FrameRace
 from .._model.site_sums import Given
 from .evolving import OwnOperator, Run
 from .linear_sources import Output, ProvedSource, read_output
@@ -136,19 +128,15 @@ class WaitingOnClasses(WaitingSource):
         return self.deferred.is_waiting
 
 
-def _proved_system(problem: OpenProblem, first: Candidate, others: list[Candidate]) -> LinearSystem:
-    return linear_system(closure_of(problem, easier_side(first, others)))
+def _proved_system(race: FrameRace) -> LinearSystem:
+    return linear_system(race.closure())
 
 
 def proved_or_waiting(problem: OpenProblem, *, shows_progress: bool) -> ProvedSource:
     """What `proved_source` gives by the best method, with the closure put off if it looks large."""
-    candidates = searches_for(problem, "auto")
-    first = first_to_finish(candidates, prefers_strings=problem.layout.sites.are_two_level)
-    # The searches that lost on the winner's side are of no more use, and their strings can be freed.
-    candidates = [candidate for candidate in candidates if candidate.is_dual != first.is_dual]
-    prove = partial(_proved_system, problem, first, candidates)
-    frame, matrices, columns = first.search.result
-    classes = ClassForm(OperatorClosure(problem, first.is_dual, frame, span_of_classes(matrices, columns)))
+    race = FrameRace(problem)
+    prove = partial(_proved_system, race)
+    classes = ClassForm(race.classes)
     source: ProvedSource
     # With wide scales, rounding may leak far out of the closure: see `PivotForm`.
     if looks_large(classes.space.closure) and not classes.has_wide_scales:

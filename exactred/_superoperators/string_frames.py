@@ -216,6 +216,11 @@ class OperatorFrame:
             counts.append(sum(string[site] == LETTER_Y for site in pauli_sites))
         return np.array(counts, dtype=np.int64)
 
+    @property
+    def coordinate_count(self) -> int:
+        """On how many coordinates the maps were written out, which measures the cost of the frame."""
+        return len(self.members)
+
     @cached_property
     def _positions(self) -> dict[String, int]:
         return {string: position for position, string in enumerate(self.members)}

@@ -5,9 +5,11 @@ Run as a script, it writes the files that are missing from tests/certificates_v3
 
 import json
 import warnings
+from contextlib import nullcontext
 from pathlib import Path
 
 from certified import with_changes
+from shortcuts import BY_PAIRS, OVER_RATIONALS, eagerly
 
 import exactred as er
 
@@ -37,10 +39,23 @@ ENERGIES = {
     "energy-repeated": (er.Model({"J": RING, "h": "Z0 + Z1 + Z2"}), [1, 0], "+", 0),
     "energy-sites": (er.Model(QUTRIT, sites="spin-1*2"), [1, "sqrt(3)"], "0,0", 2),
 }
+# The model, the state, the observable or None, and whether the witness is over ℚ.
+PAIRS = {
+    "minimal-pairs": (er.models.ising(4), "0", "Z0", True),
+    "reachable-pairs": (er.Model({"a": "X0 + Y0 + X1 + Y1", "b": "Z0 Z1"}), "0", None, False),
+}
 
 
 def result(name):
     with warnings.catch_warnings(action="ignore", category=er.CutoffWarning):
+        if name in PAIRS:
+            model, state, observable, _ = PAIRS[name]
+            with eagerly(*BY_PAIRS):
+                if observable is None:
+                    return er.orbit(er.Lindbladian(model), state)
+                reduced = er.reduce(model, state, observables=observable)
+                assert reduced.dim  # which may have been put off
+                return reduced
         if name in STEADY:
             system, at, state, *_ = STEADY[name]
             return er.steady_states(system, at, within=state)
@@ -48,8 +63,13 @@ def result(name):
         return er.eigenstate(model, at, level, within=state, eigenspace=True)
 
 
+def certificate(name):
+    with eagerly(OVER_RATIONALS) if name in PAIRS else nullcontext():
+        return result(name).certificate()
+
+
 def _changed(name, **changes):
-    return with_changes(result(name).certificate().to_dict(), changes)
+    return with_changes(certificate(name).to_dict(), changes)
 
 
 def forgeries():
@@ -92,13 +112,24 @@ def forgeries():
     yield _changed(ring, witness__interval=[-6, 3, 1], claim__interval=[-6, 3, 1])
     yield _changed(ring, witness__polynomial=[2, 1], claim__polynomial=[2, 1])
 
+    minimal, reachable = "minimal-pairs", "reachable-pairs"
+    yield _changed(reachable, version=2)
+    yield with_changes(er.observables("X0", "Z0").certificate().to_dict(), {"witness__rational": True})
+    yield _changed(reachable, witness__rational=True)
+    yield _changed(reachable, witness__pairs__kets__states=lambda states: [states[0]] * len(states))
+    yield _changed(reachable, witness__pairs__kets__partition=[1])
+    yield _changed(reachable, witness__pairs__bras__partition=[1, 3, 3, 4])
+    yield _changed(minimal, witness__pairs__bras__partition__1=lambda label: -label)
+    yield _changed(reachable, witness__pairs__kets={"states": [[1, 1]], "partition": [1]})
+    yield _changed(reachable, problem__generators__0__jumps=[[1, [["Z0", 1]]]])
+
 
 if __name__ == "__main__":
     from test_corpus import slug
 
     files = {
-        Path(__file__).parents[1] / "certificates_v3" / f"{name}.json": result(name).certificate().to_bytes()
-        for name in STEADY | ENERGIES
+        Path(__file__).parents[1] / "certificates_v3" / f"{name}.json": certificate(name).to_bytes()
+        for name in STEADY | ENERGIES | PAIRS
     }
     for forgery in forgeries():
         verdict = er.verify(forgery)

@@ -3,20 +3,24 @@
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from ..document import integers, list_of, matching, record, require, text
-from ..field import Amplitudes, Entries, Field, accumulate
+from ..document import boolean, integers, list_of, matching, record, require, since_version, text
+from ..field import Amplitudes, Entries, Field, Scalar, accumulate
 from ..lemmas.ranks import rule_of, vector_of
 from ..lemmas.spaces import either_closure, space_basis, space_dim
-from ..open.generators import Action, sandwiches
-from ..open.problem import OpenProblem, open_shape
-from ..open.strings import Spelling, String
+from ..open.generators import Action, Sandwich, sandwiches
+from ..open.problem import OpenProblem, Operand, open_shape
+from ..open.strings import Spelling
 from ..problem import Method
 
+_STATES = record(states=list_of(integers), partition=integers)
 SPACE_KEYS: dict[str, Any] = {
     "letters": matching("strings|units", "strings or units"),
     "classes": list_of(integers),
     "members": list_of(integers, may_be_empty=False),
+    "pairs": record(kets=_STATES, bras=_STATES),
     "space": either_closure,
+    "together": "letters classes members",
+    "one_of": "members pairs",
 }
 
 
@@ -31,29 +35,72 @@ def _dim(
     return space_dim(field, witness, rules, vectors)
 
 
+def _rational(field: Field, table: dict[Any, Scalar]) -> dict[Any, Scalar]:
+    """A map or a start over ℚ: as it is, or else divided by i. That changes no closure."""
+    field.budget.spend(10 * len(table))
+    field.budget.hold(len(table), 100)
+    values = {value: value for value in table.values()}
+    if any(any(value[1:]) for value in values):
+        values = {value: field.multiply(value, field.power_of_i(3)) for value in values}
+    require(not any(any(value[1:]) for value in values.values()), "a map or a start is not rational")
+    shortened = {value: multiple[:1] for value, multiple in values.items()}
+    return {key: shortened[value] for key, value in table.items()}
+
+
+class _Strings:
+    """The `size` members of a witness, and operators and generators in their coordinates."""
+
+    def __init__(self, problem: OpenProblem, witness: dict[str, Any]) -> None:
+        self._spelling = Spelling(problem, witness["letters"], witness["classes"])
+        self._members = self._spelling.read_members(witness["members"])
+        self.size = len(self._members)
+
+    def matrix(self, terms: dict[Sandwich, Scalar]) -> Entries:
+        return Action(self._spelling, terms).matrix(self._members)
+
+    def vector(self, operand: Operand) -> Amplitudes:
+        self._spelling.require_symmetric(operand)
+        coefficients = self._spelling.coefficients(operand)
+        is_inside = coefficients.keys() <= self._members.keys()
+        require(is_inside, "a state or an observable is outside the members' span")
+        return {self._members[string]: value for string, value in coefficients.items()}
+
+    def form(self, operand: Operand) -> Amplitudes:
+        self._spelling.require_symmetric(operand)
+        return dict(enumerate(self._spelling.traces(operand, self._members)))
+
+
+def _frame(problem: OpenProblem, witness: dict[str, Any]) -> Any:
+    if "pairs" not in witness:
+        return _Strings(problem, witness)
+    from ..open.pairs import Pairs
+
+    since_version(3, problem.budget.version, "a frame of pairs")
+    problem.budget.loaded.add("open.pairs")
+    return Pairs(problem, witness["pairs"])
+
+
 class OperatorSpace(NamedTuple):
-    spelling: Spelling
-    members: dict[String, int]
+    field: Field  # that of the maps and of the witnesses
+    form: Callable[[Operand], Amplitudes]  # an operand's traces, over the problem's field
     maps: list[Entries]
     dim: int
 
 
 def operator_space(problem: OpenProblem, witness: dict[str, Any], side: str) -> OperatorSpace:
     """The closure of the states under the generators, or of the observables under their duals."""
-    spelling = Spelling(problem, witness["letters"], witness["classes"])
-    members, starts = spelling.read_members(witness["members"]), []
-    for operand in problem.operands(side):
-        spelling.require_symmetric(operand)
-        coefficients = spelling.coefficients(operand)
-        require(
-            coefficients.keys() <= members.keys(), "a state or an observable is outside the members' span"
-        )
-        starts.append({members[string]: value for string, value in coefficients.items()})
+    frame = _frame(problem, witness)
+    starts = [frame.vector(operand) for operand in problem.operands(side)]
     terms = (sandwiches(problem, each, is_dual=side == "observables") for each in problem.entry["generators"])
-    maps = [Action(spelling, each).matrix(members) for each in terms]
-    return OperatorSpace(
-        spelling, members, maps, _dim(problem.field, witness["space"], maps, starts, len(members))
-    )
+    maps = [frame.matrix(each) for each in terms]
+    field = problem.field
+    if "rational" in witness:
+        since_version(3, field.budget.version, "a witness over the rationals")
+    if witness.get("rational"):
+        maps = [_rational(field, matrix) for matrix in maps]
+        starts = [_rational(field, start) for start in starts]
+        field = Field({"polynomial": [0, 1]}, field.budget)
+    return OperatorSpace(field, frame.form, maps, _dim(field, witness["space"], maps, starts, frame.size))
 
 
 def transposed_maps(
@@ -92,13 +139,14 @@ def minimal_dim(problem: OpenProblem, witness: dict[str, Any]) -> dict[str, Any]
 
     The form of a generator's image is the transposed matrix times the form, so they too are a closure.
     """
-    field, side = problem.field, witness["side"]
+    side = witness["side"]
     space = operator_space(problem, witness, side)
+    field = space.field
     transposed, restricted = transposed_maps(field, witness["space"], space)
     forms = []
     for operand in problem.operands("states" if side == "observables" else "observables"):
-        space.spelling.require_symmetric(operand)
-        forms.append(restricted(dict(enumerate(space.spelling.traces(operand, space.members)))))
+        traces = space.form(operand)
+        forms.append(restricted(_rational(problem.field, traces) if witness.get("rational") else traces))
     if "forms" not in witness:
         require(not any(forms), "the witness has no forms, but an expectation value is not zero")
         return {"dim": 0}
@@ -113,11 +161,12 @@ def observable_dim(problem: OpenProblem, witness: dict[str, Any]) -> dict[str, A
     return {"dim": operator_space(problem, witness, "observables").dim}
 
 
-REACHABLE = Method(record(method=text, **SPACE_KEYS), reachable_dim, open_shape, OpenProblem)
-OBSERVABLES = Method(record(method=text, **SPACE_KEYS), observable_dim, open_shape, OpenProblem)
+_KEYS: dict[str, Any] = {"method": text, **SPACE_KEYS, "rational": boolean}
+REACHABLE = Method(record(**_KEYS, optional="rational"), reachable_dim, open_shape, OpenProblem)
+OBSERVABLES = Method(record(**_KEYS, optional="rational"), observable_dim, open_shape, OpenProblem)
 _SIDE = matching("states|observables", "states or observables")
 MINIMAL = Method(
-    record(method=text, **SPACE_KEYS, side=_SIDE, forms=either_closure, optional="forms"),
+    record(**_KEYS, side=_SIDE, forms=either_closure, optional="rational forms"),
     minimal_dim,
     open_shape,
     OpenProblem,

@@ -70,6 +70,7 @@ class Action:
     def __init__(self, spelling: Spelling, terms: dict[Sandwich, Scalar]) -> None:
         require(spelling.is_symmetric(terms), "a generator is not symmetric in the classes")
         self._spelling, self._field, self._letter_image = spelling, spelling.field, cache(self._sandwiched)
+        self._lines = cache(self._cut)
         class_of = {site: own for own in spelling.classes for site in own}
         by_sites: dict[tuple[int, ...], list[Any]] = {}
         for sandwich, value in terms.items():
@@ -92,10 +93,22 @@ class Action:
                     self._roving.append((shape, block))
         self._cost = sum(2 + len(sites) // 4 for _, sites, _ in self._fixed)
 
+    def _cut(self, local: int, axis: int, wanted: frozenset[int]) -> Entries:
+        """Some rows (axis 0) or columns of a local matrix. A unit of a large site meets only one of them."""
+        entries = self._spelling.problem.locals[local]
+        self._field.budget.spend(3 * len(entries))
+        cut = {at: value for at, value in entries.items() if at[axis] in wanted}
+        self._field.budget.hold(2 + len(wanted) + len(cut), 100)
+        return cut
+
     def _sandwiched(self, levels: int, sides: tuple[int, int], letter: int) -> list[tuple[int, Scalar]]:
         problem, entries, (left, right) = self._spelling.problem, self._spelling.matrix(levels, letter), sides
-        entries = entries if left < 0 else problem.times(problem.locals[left], entries)
-        entries = entries if right < 0 else problem.times(entries, problem.locals[right])
+        if left >= 0:
+            entries = problem.times(self._lines(left, 1, frozenset(row for row, _ in entries)), entries)
+        if right >= 0:
+            entries = problem.times(
+                entries, self._lines(right, 0, frozenset(column for _, column in entries))
+            )
         return list(self._spelling.combination(levels, entries).items())
 
     def _block_image(
@@ -135,13 +148,17 @@ class Action:
         for string, column in members.items():
             image: dict[String, Scalar] = {}
             for sites, images, ways in self._placements(string):
+                field.budget.borrow(len(image) + len(images), 100 + 8 * len(string))
                 for letters, value in images:
                     changed = list(string)
                     for site, letter in zip(sites, letters):
                         changed[site] = letter
-                    field.budget.borrow(len(image), 8 * len(string))
-                    weight = value if ways == 1 else field.scale(value, ways)
-                    accumulate(field, image, self._spelling.sorted(changed), weight)
+                    new = self._spelling.sorted(changed)
+                    if ways == 1 and new not in image:
+                        image[new] = value
+                    else:
+                        accumulate(field, image, new, field.scale(value, ways) if ways > 1 else value)
+            field.keep(len(image), 0)
             require(image.keys() <= members.keys(), "a generator takes a member out of the members' span")
             entries.update(((members[new], column), value) for new, value in image.items())
         return entries

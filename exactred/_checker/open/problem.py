@@ -211,7 +211,7 @@ class OpenProblem:
                 self._add(total, self.field.multiply(a, b), factors)
         return total
 
-    def _basis_state(self, levels: list[int]) -> Levels:
+    def basis_state(self, levels: list[int]) -> Levels:
         own = zip(of_length(levels, "a basis state", len(self.levels)), self.levels)
         return tuple(in_range(level, "a level of a basis state", count) for level, count in own)
 
@@ -220,6 +220,6 @@ class OpenProblem:
         operands = [Operand(self.sum(each["terms"]), {}) for each in self.entry[key]]
         for operand, entry in zip(operands, self.entry[key]):
             for row, column, value in entry["entries"]:
-                position = self._basis_state(row), self._basis_state(column)
+                position = self.basis_state(row), self.basis_state(column)
                 accumulate(self.field, operand.entries, position, self.field.scalar(value))
         return operands

@@ -6,14 +6,16 @@ that frame and proves it, as for a closed model.
 
 The number of strings depends greatly on the letters, which are Pauli-like ones or matrix units, and on the
 side that is closed. There is no telling in advance, so all the searches race. The winner decides the cost and
-the coordinates, and no dimension that is reported.
+the coordinates, and no dimension that is reported. For a closed model's states, a long race is joined by the
+frame of `pair_frames.py`.
 
 Where a boson has no cut-off there is no race. States are no finite sums of monomials, so it is always the
 observables that are closed.
 """
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -22,12 +24,9 @@ from ..._arithmetic.sparse import SparseMatrix
 from ..._base.errors import InputError, LimitError, require_choice
 from ..._base.limits import memory_limit
 from ..._base.text import count_text
-from ..._closure.closure import Closure, close
-from ..._closure.lower_bound import lower_bound
-from ..._closure.lumping import lump
+from ..._closure.closure import Closure, close_classes, first_bound, span_of_classes
+from ..._closure.lower_bound import BoundedProblem
 from ..._groups.site_classes import SiteClasses, find_site_classes
-from ..._numbers.fields import join
-from ..._numbers.primes import places
 from ..._superoperators.operands import Operand
 from ..._superoperators.operator_strings import StringBasis, swapped_sites
 from ..._superoperators.sandwiches import Superoperator, dual
@@ -35,6 +34,7 @@ from ..._superoperators.string_frames import OperatorFrame, StringSearch
 from ..._superoperators.working_sites import WorkingSites
 from .monomial_search import MonomialSearch
 from .open_problem import OpenProblem
+from .pair_frames import PairSearch, has_halves, unit_basis
 
 METHODS = ("auto", "strings", "units")
 REACHABLE_DIM = "the reachable space's dimension"
@@ -43,6 +43,12 @@ OBSERVABLE_DIM = "the observable space's dimension"
 _BYTES_PER_STRING = 2**16
 _FEW_LIFTED = 256  # entries of a basis: so few cost less to lift than a look at the other side does
 _FEW_STRINGS = 256  # up to here speed is no concern, and Pauli strings give real equations that read well
+# Up to here the race is short, and a frame of kets and bras is not worth a certificate of version 3.
+_MANY_STRINGS = 1024
+_BYTES_PER_PAIR = 4096  # of a ket and a bra, with a margin for time. By default there are at most 1024 kets.
+# Writing out an entry of a state is cheap beside listing a string's images in each search of the race.
+_ENTRIES_PER_STRING = 32
+_MOST_LISTED = 4  # entries of the states and the observables, for each string that the limit on memory allows
 
 
 def most_strings() -> int:
@@ -170,17 +176,13 @@ def searches_for(problem: OpenProblem, method: str) -> list[Candidate]:
     return candidates
 
 
-def first_to_finish(
-    candidates: Sequence[Candidate], *, prefers_strings: bool, limit: int | None = None
-) -> Candidate:
-    """The first candidate whose search ends within an allowance of strings, which doubles each round.
+def _winner_within(candidates: Sequence[Candidate], limit: int, *, prefers_strings: bool) -> Candidate | None:
+    """The first candidate whose search ends within an allowance of strings, which doubles up to the limit.
 
     All searches advance together, so the work is a small multiple of the best one's. With `prefers_strings`,
-    Pauli strings go before matrix units in the first round. Past `limit` strings it raises LimitError.
+    Pauli strings go before matrix units in the first round.
     """
     allowance = _FEW_STRINGS
-    if limit is None:
-        limit = most_strings()
     order = candidates
     if prefers_strings:
         order = sorted(candidates, key=lambda candidate: not candidate.search.string_basis.has_identity)
@@ -189,43 +191,120 @@ def first_to_finish(
             if candidate.search.finishes_within(min(allowance, limit)):
                 return candidate
         if allowance >= limit:
-            raise too_many_strings("the generators reach")
+            return None
         allowance *= 2
         order = candidates
 
 
-def _lifted_entries(search: StringSearch) -> int:
-    """For a finished search, how many entries of the closure's echelon form would have to be lifted.
+def first_to_finish(
+    candidates: Sequence[Candidate], *, prefers_strings: bool, limit: int | None = None
+) -> Candidate:
+    """The winner of the race. Past `limit` strings it raises LimitError."""
+    limit = most_strings() if limit is None else limit
+    winner = _winner_within(candidates, limit, prefers_strings=prefers_strings)
+    if winner is None:
+        raise too_many_strings("the generators reach")
+    return winner
+
+
+def _classes_of(problem: OpenProblem, chosen: Candidate) -> OperatorClosure:
+    """The span of the classes, in the frame of a search that has ended."""
+    frame, matrices, columns = chosen.search.result
+    return OperatorClosure(problem, chosen.is_dual, frame, span_of_classes(matrices, columns))
+
+
+def _listed_entries(problem: OpenProblem, operands: Sequence[Operand]) -> int:
+    """About how many matrix units it takes to write these operands out."""
+    basis = unit_basis(problem)
+    return sum(operand.size(basis) * (len(operand.products) + 1) for operand in operands)
+
+
+def _lifted_entries(classes: OperatorClosure, bounded: BoundedProblem) -> int:
+    """How many entries of the closure's echelon form would have to be lifted: those outside the pivots.
 
     This goes by one prime. It only guides a choice, so an unlucky prime does no harm.
     """
-    _, matrices, columns = search.result
-    partition, lumped = lump(matrices, columns)
-    starts = columns.rows(partition.representatives)
-    rescaled = [matrix.rescaled() for matrix in lumped]
-    place = next(places(join(starts.field, *(matrix.field for matrix in rescaled))))
-    dim = lower_bound(rescaled, starts, place)[0].dim
-    return dim * (partition.count - dim)  # the entries outside the pivot columns
+    dim = bounded[0].dim
+    return dim * (classes.dim - dim)
 
 
-def easier_side(first: Candidate, candidates: Sequence[Candidate]) -> Candidate:
-    """The winner of the race, unless the other side has at most twice its strings and less to lift.
+class FrameRace:
+    """The race for a problem's frame. If a limit on time stops it, it can be taken up again."""
 
-    Two sides with as many strings may differ widely. Under collective decay the reachable space has n + 1
-    short vectors, where the observable space has some n²/5 long ones.
-    """
-    others = [candidate for candidate in candidates if candidate.is_dual != first.is_dual]
-    if not others:
+    def __init__(self, problem: OpenProblem, method: str = "auto") -> None:
+        self._problem = problem
+        self._may_use_pairs = method == "auto" and bool(problem.states)
+        self._candidates = searches_for(problem, method)
+        self._winner: Candidate | None = None
+
+    def _ends_within(self, limit: int) -> bool:
+        """Go on up to this many strings, and say whether a search has ended."""
+        if self._winner is None:
+            prefers_strings = self._problem.layout.sites.are_two_level
+            limit = min(limit, most_strings())
+            self._winner = _winner_within(self._candidates, limit, prefers_strings=prefers_strings)
+        return self._winner is not None
+
+    def _pair_search(self) -> PairSearch | None:
+        """A search for kets and bras that has ended, if one applies and no search for strings is quicker."""
+        problem = self._problem
+        if self._ends_within(_MANY_STRINGS) or not all(map(has_halves, problem.superoperators)):
+            return None
+        # The checker writes the observables out too.
+        if _listed_entries(problem, [*problem.states, *problem.observables]) > _MOST_LISTED * most_strings():
+            return None
+        if self._ends_within(_listed_entries(problem, problem.states) // _ENTRIES_PER_STRING):
+            return None
+        search = PairSearch(problem, math.isqrt(memory_limit() // _BYTES_PER_PAIR))
+        if not search.has_ended or search.coordinate_count > most_strings():
+            return None
+        return None if self._ends_within(search.coordinate_count) else search
+
+    @cached_property
+    def classes(self) -> OperatorClosure:
+        """The span of the classes, in the frame that is found first."""
+        pairs = self._pair_search() if self._may_use_pairs else None
+        if pairs is not None:
+            first = OperatorClosure(self._problem, False, *pairs.classes())
+        elif self._ends_within(most_strings()):
+            assert self._winner is not None
+            first = _classes_of(self._problem, self._winner)
+        else:
+            raise too_many_strings("the generators reach")
+        # The searches on the winner's side are of no more use, and their strings can be freed.
+        self._winner = None
+        self._candidates = [candidate for candidate in self._candidates if candidate.is_dual != first.is_dual]
         return first
-    entries = _lifted_entries(first.search)
-    if entries <= _FEW_LIFTED:
-        return first
-    frame, _, _ = first.search.result
-    allowance = min(2 * len(frame.members), most_strings())
-    for other in others:
-        if other.search.finishes_within(allowance):
-            return other if _lifted_entries(other.search) < entries else first
-    return first
+
+    def closure(self) -> OperatorClosure:
+        """The closure in that frame, unless the other side has at most twice the strings and less to lift.
+
+        Two sides with as many strings may differ widely. Under collective decay the reachable space has
+        n + 1 short vectors, where the observable space has some n²/5 long ones.
+        """
+        chosen = self.classes
+        if not self._candidates:
+            what = OBSERVABLE_DIM if chosen.is_dual else REACHABLE_DIM
+            return replace(chosen, closure=close_classes(chosen.closure, what=what))
+        bounded = first_bound(chosen.closure)
+        entries = _lifted_entries(chosen, bounded)
+        other = self._other_side() if entries > _FEW_LIFTED else None
+        if other is not None:
+            other_bounded = first_bound(other.closure)
+            if _lifted_entries(other, other_bounded) < entries:
+                chosen = other
+                bounded = other_bounded
+            del other, other_bounded  # the side that lost can be freed
+        # For a minimal model this closure is only a step, and its dimension bounds nothing asked for.
+        return replace(chosen, closure=close_classes(chosen.closure, known=bounded))
+
+    def _other_side(self) -> OperatorClosure | None:
+        """The span of the other side's classes, if its frame is at most twice as large."""
+        allowance = min(2 * self.classes.frame.coordinate_count, most_strings())
+        for candidate in self._candidates:
+            if candidate.search.finishes_within(allowance):
+                return _classes_of(self._problem, candidate)
+        return None
 
 
 def monomial_closure(
@@ -258,19 +337,4 @@ def find_operator_space(problem: OpenProblem, method: str = "auto") -> OperatorC
         if method == "units":
             raise InputError('a boson with no cut-off has no matrix units to work in. Use method="auto".')
         return monomial_closure(problem, problem.superoperators, None if problem.states else OBSERVABLE_DIM)
-    candidates = searches_for(problem, method)
-    first = first_to_finish(candidates, prefers_strings=problem.layout.sites.are_two_level)
-    chosen = easier_side(first, candidates)
-    del first, candidates  # the others' strings can be freed
-    return closure_of(problem, chosen)
-
-
-def closure_of(problem: OpenProblem, chosen: Candidate) -> OperatorClosure:
-    """The closure in the frame of a search that has ended."""
-    frame, matrices, columns = chosen.search.result
-    if problem.states and problem.observables:
-        # For a minimal model this closure is only a step, and its dimension bounds nothing asked for.
-        what = None
-    else:
-        what = OBSERVABLE_DIM if chosen.is_dual else REACHABLE_DIM
-    return OperatorClosure(problem, chosen.is_dual, frame, close(matrices, columns, what=what))
+    return FrameRace(problem, method).closure()
