@@ -70,6 +70,12 @@ class ModularMap:
         dense[matrix.row_numbers(), matrix.indices] = data
         return cls(dense, place.prime)
 
+    @classmethod
+    def from_dense(cls, matrix: Array, prime: int) -> "ModularMap":
+        """The same, for an array that may be mostly zeros."""
+        is_dense = _SPARSE_ENTRY_COST * np.count_nonzero(matrix) + _SMALL_MATRIX > matrix.size
+        return cls(matrix if is_dense else scipy.sparse.csr_array(matrix), prime)
+
     def transposed(self) -> "ModularMap":
         flipped = self.matrix.T
         return ModularMap(flipped if isinstance(flipped, np.ndarray) else flipped.tocsr(), self.prime)
@@ -107,17 +113,21 @@ def _eliminate_few(rows: Array, prime: int) -> tuple[Array, list[int], list[int]
     rows = rows.copy()
     pivots = []
     chosen = []
+    inverses = []
     # Reduction waits until a row is needed: a few updates cannot leave the exact range.
     for index in range(len(rows)):
         row = residues(rows[index], prime)
         pivot = int((row != 0).argmax())
         if row[pivot]:
-            row = residues(row * pow(int(row[pivot]), -1, prime), prime)
-            rows -= np.multiply.outer(residues(rows[:, pivot], prime), row)
+            inverse = pow(int(row[pivot]), -1, prime)
+            # For so few numbers, Python is quicker than NumPy.
+            multiples = np.array([int(entry) * inverse % prime for entry in rows[:, pivot].tolist()], float)
+            rows -= multiples[:, None] * row
             rows[index] = row
             pivots.append(pivot)
             chosen.append(index)
-    return residues(rows[chosen], prime), pivots, chosen
+            inverses.append(inverse)
+    return residues(residues(rows[chosen], prime) * np.array(inverses)[:, None], prime), pivots, chosen
 
 
 def eliminate(rows: Array, prime: int) -> tuple[Array, list[int], list[int]]:

@@ -31,6 +31,7 @@ from .._numbers.numbers import ONE, rational
 from .._numbers.primes import Place, places, primes, splits_often
 
 _PROBE_ENTRIES = 1000  # a row with entries up to this size is rarely orthogonal to an eigenvector
+_SQUARED_SIZE = 48  # a dense matrix up to this size is squared in about the time of one call of NumPy
 
 
 def small_integers(seed: int, rows: int, columns: int, size: int = 8) -> ExactMatrix:
@@ -59,6 +60,15 @@ def evaluate(polynomial: Polynomial, matrix: SparseMatrix, vectors: ExactMatrix)
 def krylov_rows(action: ModularMap, rows: Array, count: int) -> Array:
     """Vectors modulo a prime, as rows, and below them their images, and so on: `count` powers in all."""
     require_memory(8 * rows.size * count, "Krylov vectors")
+    if isinstance(action.matrix, np.ndarray) and rows.shape[1] <= _SQUARED_SIZE:
+        # Invariant: `step` is the power that takes all the rows so far to as many new ones.
+        wanted = len(rows) * count
+        step = action.matrix.T
+        while len(rows) < wanted:
+            rows = np.concatenate([rows, modular.multiply(rows[: wanted - len(rows)], step, action.prime)])
+            if len(rows) < wanted:
+                step = modular.multiply(step, step, action.prime)
+        return rows
     powers = [rows]
     while len(powers) < count:
         powers.append(action.on_rows(powers[-1]))

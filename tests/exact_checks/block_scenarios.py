@@ -45,16 +45,9 @@ def _is_called_simple(matrices, seeds, covectors):
     """Norton's test for the kernel of the first matrix, on modules that are not simple, or not alike."""
     generators = _maps(*matrices)
     transposes = [generator.transposed() for generator in generators]
-    element = norton_criterion.AlgebraElement([[generators[0]]], PRIME)
-    factor = modular.polynomial([0, 1], PRIME)
-    multiples = norton_criterion.kernel_multiples(element, factor, np.array(seeds, dtype=float))
-    comultiples = norton_criterion.kernel_multiples(
-        element.transposed(), factor, np.array(covectors, dtype=float)
-    )
-    if multiples is None or comultiples is None:
-        return False, False
-    candidate = norton_criterion.NortonCandidate([], element, factor, multiples, comultiples[:, 0])
-    return norton_criterion.prove_simple(candidate, generators, transposes, 2) is not None, False
+    candidate = norton_criterion.NortonCandidate([0, 1], np.array(seeds, float), np.array(covectors, float))
+    bases = norton_criterion.by_spinning(candidate, generators, transposes)
+    return norton_criterion.prove_simple([bases], [], generators[0], generators) is not None, False
 
 
 def a_kernel_that_meets_two_simple_modules(patch):
@@ -66,7 +59,10 @@ def two_modules_that_pass_for_copies(patch):
 
 
 def a_module_that_its_seed_generates_but_that_has_a_submodule(patch):
-    return _is_called_simple([np.diag([0, 1]), [[0, 0], [1, 0]]], [[1, 0]], [[1, 0]])
+    generators = _maps(np.diag([0, 1]), [[0, 0], [1, 0]])
+    candidate = norton_criterion.NortonCandidate([0, 1], np.eye(1, 2), np.eye(1, 2))
+    proposed = norton_criterion.by_powers([candidate], [2], *generators)
+    return norton_criterion.prove_simple(proposed, [], generators[0], generators) is not None, False
 
 
 def vectors_that_are_not_in_the_kernel(patch):
@@ -75,7 +71,11 @@ def vectors_that_are_not_in_the_kernel(patch):
 
 def copies_of_one_module_that_are_found_apart(patch):
     """The identity generates one dimension, and no search may claim more."""
-    spoil(patch, meataxe, "kernel_multiples", lambda multiples: multiples[:1], times=2)
+
+    def first_copy(candidates):
+        return [one._replace(seeds=one.seeds[:1], covectors=one.covectors[:1]) for one in candidates]
+
+    spoil(patch, meataxe._Round, "candidates", first_copy)
     found = meataxe.decompose_modulo(_maps(np.eye(2)))
     return found is not None and found.algebra_dim > 1, False
 

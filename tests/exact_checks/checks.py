@@ -25,7 +25,6 @@ import closure_scenarios as closures
 import formula_scenarios as formulas
 import lie_scenarios as lie
 import number_scenarios as numbers
-import numpy as np
 import sector_scenarios as sectors
 import special_scenarios as special
 import steady_scenarios as steady
@@ -521,14 +520,12 @@ BLOCKS = [
     ),
     Check(
         "the covectors generate the dual: the same",
-        replacing(
-            norton_criterion, "_dual_basis", lambda transposes, covectors, basis: np.linalg.inv(basis).T
-        ),
+        replacing(norton_criterion, "_dual_basis", lambda batch: batch.images),
         blocks.a_module_that_its_seed_generates_but_that_has_a_submodule,
     ),
     Check(
         "the seeds are in the kernel: the same",
-        assuming(norton_criterion, "kernel_multiples", "images.any()", False),
+        passing(norton_criterion, "_are_in_kernels"),
         blocks.vectors_that_are_not_in_the_kernel,
     ),
     Check(

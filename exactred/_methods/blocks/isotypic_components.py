@@ -19,7 +19,6 @@ import numpy as np
 
 from ..._arithmetic import modular
 from ..._arithmetic.modular import ModularMap, multiply
-from ..._closure.spinning import Step
 from ..._numbers.integers import Array
 from ..._numbers.primes import residues
 from ..krylov import krylov_rows
@@ -39,7 +38,6 @@ class IsotypicComponent:
     basis: Array  # axes: copy, basis vector, coordinate. Each copy's vector 0 is in the kernel of f(element)
     dual: Array  # the dual basis, with the same axes. It is zero on all other components
     scalar: Array  # a matrix on one copy's basis, which generates the field of scalars
-    steps: Sequence[Step]  # the words in the generators that give a copy's basis from its vector 0
 
     @property
     def degree(self) -> int:
@@ -64,6 +62,8 @@ class IsotypicComponent:
 
     def kernel(self, prime: int) -> Array:
         """A basis of the kernel of f(element). Axes: copy, power of the scalar, coordinate."""
+        if self.degree == 1:
+            return self.basis[:, :1]
         # In each copy the kernel consists of the scalar multiples of vector 0.
         multiples_of_first = self.scalars(prime)[:, 0]
         return np.stack([multiply(multiples_of_first, copy, prime) for copy in self.basis])
@@ -115,13 +115,15 @@ def _weights(source: IsotypicComponent, target: IsotypicComponent, matrix: Array
     The projection is defined by having the same trace as the matrix against each of the maps back.
     """
     degree = source.degree
-    scalars = source.scalars(prime)
 
     # The right-hand sides: the trace of the matrix against each map back.
     pulled_back = multiply(target.dual.reshape(-1, len(matrix)), matrix, prime).reshape(target.copies, -1)
     traces = multiply(_scalar_multiples(source, prime), pulled_back.T, prime)
+    if degree == 1:
+        return traces[None]  # as below, where the trace form is just the block's size
 
     # Maps between different pairs of copies are orthogonal, so only the scalars' own trace form is left.
+    scalars = source.scalars(prime)
     transposed = scalars.transpose(0, 2, 1).reshape(degree, -1)
     trace_form = multiply(scalars.reshape(degree, -1), transposed.T, prime)
 

@@ -19,7 +19,6 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-import scipy.sparse
 
 from ..._arithmetic import modular
 from ..._arithmetic.matrices import ExactMatrix, require_dense
@@ -27,12 +26,12 @@ from ..._arithmetic.modular import ModularMap, multiply
 from ..._arithmetic.sparse import SparseMatrix
 from ..._base.deadlines import ALGEBRA_DIM, at_least, bounding
 from ..._base.jobs import spread
-from ..._closure.spinning import replay
+from ..._closure.spinning import replay, spin_words
 from ..._numbers.integers import Array
 from ..._numbers.primes import Place, residues
 from .isotypic_components import IsotypicComponent, IsotypicDecomposition, Recipe
 from .meataxe import PROBE_LENGTHS, decompose_modulo
-from .norton_criterion import polynomial_at
+from .norton_criterion import algebra_member, polynomial_at
 from .sector_basis import Tiles
 
 
@@ -78,31 +77,22 @@ class CompositionFactor:
     def __init__(self, component: IsotypicComponent, generators: Sequence[ModularMap]) -> None:
         self.component = component
         self.prime = generators[0].prime
-        self.dim = len(component.steps)
+        self.dim = int(component.basis.shape[1])
         self._generators = generators
 
     @cached_property
     def matrices(self) -> Array:
-        """The identity, and then each generator. Row k of a matrix is the image of basis vector k."""
+        """Each generator's. Row k of a matrix is the image of basis vector k."""
         basis = self.component.basis[0]
-        dual = self.component.dual[0]
-        matrices = [np.eye(self.dim)]
-        for generator in self._generators:
-            matrices.append(multiply(generator.on_rows(basis), dual.T, self.prime))
-        return np.stack(matrices)
+        images = np.concatenate([generator.on_rows(basis) for generator in self._generators])
+        return multiply(images, self.component.dual[0].T, self.prime).reshape(-1, self.dim, self.dim)
+
+    def _maps(self) -> list[ModularMap]:
+        return [ModularMap(matrix.T, self.prime) for matrix in self.matrices]
 
     def matrix_of(self, recipe: Recipe) -> Array:
         """The matrix of a member of the algebra."""
-        total = np.zeros((self.dim, self.dim))
-        flattened = self.matrices.reshape(len(self.matrices), -1)
-        for forms in recipe:
-            factors = multiply(residues(np.array(forms), self.prime), flattened, self.prime)
-            # These matrices act on rows, so the factor that acts first stands on the left.
-            product, *rest = factors.reshape(-1, self.dim, self.dim)[::-1]
-            for factor in rest:
-                product = multiply(product, factor, self.prime)
-            total += product
-        return residues(total, self.prime)
+        return np.asarray(algebra_member(recipe, self._maps()).matrix.T)
 
     def signature(self, recipe: Recipe) -> tuple[int, int]:
         """The dimension, and the trace of a member of the algebra. Isomorphic factors agree in both."""
@@ -110,7 +100,7 @@ class CompositionFactor:
 
     def _is_isomorphism(self, change: Array, other: "CompositionFactor") -> bool:
         """Whether the matrix, which is not zero, intertwines the two. By Schur's lemma it is invertible."""
-        for mine, theirs in zip(self.matrices[1:], other.matrices[1:]):
+        for mine, theirs in zip(self.matrices, other.matrices):
             if multiply(-mine, change, self.prime, multiply(change, theirs, self.prime)).any():
                 return False
         return True
@@ -119,7 +109,7 @@ class CompositionFactor:
         """The images of this basis under an isomorphism to the other factor. None exactly if there is none.
 
         An isomorphism takes basis vector 0 into the kernel of f(element). That kernel is a single line over
-        the scalars, so any of its vectors will do. The same words then give the images of the whole basis.
+        the scalars, so any of its vectors will do. The same words then give the images of a whole basis.
         """
         component = self.component
         singular = polynomial_at(component.factor, other.matrix_of(component.recipe), self.prime)
@@ -133,25 +123,24 @@ class CompositionFactor:
         seed[free] = 1
         seed[pivots] = -rows[:, free]
 
-        maps = [ModularMap(matrix.T, self.prime) for matrix in other.matrices[1:]]
-        change = replay(component.steps, maps, seed[None, None])[:, 0]
+        steps, words = spin_words(self._maps(), np.eye(1, self.dim), self.prime, keep=True)
+        change = modular.solve(words, replay(steps, other._maps(), seed[None, None])[:, 0], self.prime)
+        assert change is not None  # vector 0 generates the factor
         return change if self._is_isomorphism(change, other) else None
 
     def aligned(self, other: "CompositionFactor") -> IsotypicComponent | None:
         """The other's component, in a basis where it has these matrices. None exactly if there is none."""
         prime = self.prime
-        if np.array_equal(self.matrices, other.matrices):
-            change = inverse = np.eye(self.dim)
-        else:
-            found = self._isomorphism(other)
-            if found is None:
+        basis = other.component.basis
+        dual = other.component.dual
+        if not np.array_equal(self.matrices, other.matrices):
+            change = self._isomorphism(other)
+            if change is None:
                 return None
-            solved = modular.solve(found, np.eye(self.dim), prime)
-            assert solved is not None
-            change = found
-            inverse = solved
-        basis = np.stack([multiply(change, copy, prime) for copy in other.component.basis])
-        dual = np.stack([multiply(inverse.T, copy, prime) for copy in other.component.dual])
+            inverse = modular.solve(change, np.eye(self.dim), prime)
+            assert inverse is not None
+            basis = np.stack([multiply(change, copy, prime) for copy in basis])
+            dual = np.stack([multiply(inverse.T, copy, prime) for copy in dual])
         # Norton's covector moves along: it keeps its values on the first copy's basis.
         values = multiply(self.component.covector[None], self.component.basis[0].T, prime)
         covector = multiply(values, dual[0], prime)[0]
@@ -169,6 +158,7 @@ class Catalogue:
         # until a factor of that dimension has to be compared with it.
         self._waiting: dict[int, list[int]] = {}
         self._by_signature: dict[tuple[int, int], list[int]] = {}
+        self._by_hash: dict[int, int] = {}  # of the matrices, for the classes that have a signature
 
     @cached_property
     def _recipes(self) -> list[Recipe]:
@@ -191,9 +181,16 @@ class Catalogue:
         """The number of the factor's class, which may be new, and its component in that class's basis."""
         if factor.dim not in self._waiting:
             return self.add(factor), factor.component
+        # Mostly the matrices of an isomorphic factor are the very same.
+        known = self._by_hash.get(hash(factor.matrices.tobytes()))
+        component = None if known is None else self.classes[known].aligned(factor)
+        if known is not None and component is not None:
+            return known, component
+
         recipe = self._recipes[0]
         for number in self._waiting[factor.dim]:
             self._by_signature.setdefault(self.classes[number].signature(recipe), []).append(number)
+            self._by_hash[hash(self.classes[number].matrices.tobytes())] = number
         self._waiting[factor.dim] = []
 
         # Another signature proves another class. An equal one proves nothing, so the isomorphism is built.
@@ -203,6 +200,7 @@ class Catalogue:
             if component is not None:
                 return number, component
         candidates.append(len(self.classes))
+        self._by_hash[hash(factor.matrices.tobytes())] = len(self.classes)
         self.classes.append(factor)
         return len(self.classes) - 1, factor.component
 
@@ -251,10 +249,15 @@ def _eigenspace(tiles: Tiles, root: int, roots: Sequence[int], place: Place) -> 
 
 def _tiled(blocks: Sequence[Array], counts: Sequence[int], prime: int) -> ModularMap:
     """The block-diagonal matrix that has each block so many times."""
-    repeated = [np.kron(np.eye(count), block) for block, count in zip(blocks, counts)]
-    from scipy.linalg import block_diag  # slow to load
-
-    return ModularMap(scipy.sparse.csr_array(block_diag(*repeated)), prime)
+    matrix = np.zeros(np.array(counts) @ np.array([block.shape for block in blocks]))
+    row = column = 0
+    for block, count in zip(blocks, counts):
+        height, width = block.shape
+        for _ in range(count):
+            matrix[row : row + height, column : column + width] = block
+            row += height
+            column += width
+    return ModularMap.from_dense(matrix, prime)
 
 
 def _run_meataxe(generators: Sequence[ModularMap]) -> list[IsotypicComponent] | None:
@@ -282,7 +285,7 @@ def _on_subspace(
     restricted = []
     for generator in generators:
         matrix = dual.on_columns(generator.on_columns(columns))
-        restricted.append(ModularMap(scipy.sparse.csr_array(matrix), generator.prime))
+        restricted.append(ModularMap.from_dense(matrix, generator.prime))
     found = _run_meataxe(restricted)
     if found is None:
         return None

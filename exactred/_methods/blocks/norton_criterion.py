@@ -1,4 +1,4 @@
-"""Norton's irreducibility criterion modulo a prime, for all copies of a representation at once.
+"""Norton's irreducibility criterion modulo a prime, for several representations and all their copies at once.
 
 Take a member of the algebra, here called the element, and an irreducible polynomial f such that f(element)
 has nullity deg f on a representation. If one vector of that kernel generates the representation, and one
@@ -7,12 +7,13 @@ vector of the transposed kernel generates its dual, then the representation is i
 Why: f(element) is singular on any invariant subspace or on the quotient by it, and a kernel of dimension
 deg f cannot be shared. So a proper subspace would hold the vector, or its annihilator the covector.
 
-`meataxe` proposes the element and the vectors at random. Nothing in `prove_simple` trusts them.
+`meataxe` proposes the element and the vectors at random. Then `by_powers` or `by_spinning` applies members of
+the algebra to them, and `prove_simple` checks the outcome. It trusts only that these are such images.
+A small representation costs more in calls than in arithmetic, so a whole batch goes through each step.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,37 +23,24 @@ from ..._closure.spinning import replay, spin_words
 from ..._numbers.integers import Array
 from ..._numbers.primes import residues
 from ..krylov import krylov_rows
-from .isotypic_components import IsotypicComponent, Recipe, independent_seeds
+from .isotypic_components import IsotypicComponent, Recipe
 
 _POWERS_AT_ONCE = 32  # enough for BLAS to be efficient, and few enough to hold
 
 
-class AlgebraElement(ModularMap):
+class _SumOfProducts(ModularMap):
     """A sum of products of matrices, applied factor by factor so that sparse generators stay sparse."""
 
     def __init__(self, products: list[list[ModularMap]], prime: int) -> None:
         self.products = products
         self.prime = prime
+        self.matrix = None
 
-    @classmethod
-    def from_recipe(cls, recipe: Recipe, generators: Sequence[ModularMap]) -> "AlgebraElement":
-        """The member of the generators' algebra that the recipe describes."""
-        prime = generators[0].prime
-        products = []
-        for forms in recipe:
-            products.append([modular.affine_combination(form, generators) for form in forms])
-        element = cls(products, prime)
-        if not isinstance(products[0][0].matrix, np.ndarray):
-            return element
-        # Dense factors are cheaper multiplied out, once.
-        whole = element.on_columns(np.eye(generators[0].shape[0]))
-        return cls([[ModularMap(whole, prime)]], prime)
-
-    def transposed(self) -> "AlgebraElement":
+    def transposed(self) -> "_SumOfProducts":
         products = []
         for factors in self.products:
             products.append([factor.transposed() for factor in reversed(factors)])
-        return AlgebraElement(products, self.prime)
+        return _SumOfProducts(products, self.prime)
 
     def on_columns(self, vectors: Array) -> Array:
         total = np.zeros(vectors.shape)
@@ -67,23 +55,48 @@ class AlgebraElement(ModularMap):
         return self.on_columns(np.ascontiguousarray(vectors.T)).T
 
 
-def polynomials_on(element: AlgebraElement, coefficients: Array, columns: Array) -> Array:
-    """Several polynomials in the element, applied to the same columns.
+def _forms(forms: list[list[int]], generators: Sequence[ModularMap]) -> list[ModularMap]:
+    """The matrix of each form."""
+    if not all(isinstance(generator.matrix, np.ndarray) for generator in generators):
+        return [modular.affine_combination(form, generators) for form in forms]
+    prime = generators[0].prime
+    size = generators[0].shape[0]
+    terms = np.array([np.eye(size), *(generator.matrix for generator in generators)])
+    matrices = multiply(residues(np.array(forms, float), prime), terms.reshape(len(terms), -1), prime)
+    return [ModularMap(matrix, prime) for matrix in matrices.reshape(-1, size, size)]
+
+
+def algebra_member(recipe: Recipe, generators: Sequence[ModularMap]) -> ModularMap:
+    """The member of the generators' algebra that the recipe describes."""
+    prime = generators[0].prime
+    products = [_forms(forms, generators) for forms in recipe]
+    if not all(isinstance(factors[0].matrix, np.ndarray) for factors in products):
+        return _SumOfProducts(products, prime)
+    # Dense factors are cheaper multiplied out, once.
+    terms = []
+    for *factors, last in products:
+        product = last.matrix
+        for factor in reversed(factors):
+            product = factor.on_columns(product)
+        terms.append(product)
+    return ModularMap(terms[0] if len(terms) == 1 else residues(np.sum(terms, axis=0), prime), prime)
+
+
+def polynomials_on(element: ModularMap, coefficients: Array, rows: Array) -> Array:
+    """Several polynomials in the element, applied to the same rows.
 
     Each row of `coefficients` is a polynomial, constant first. Axes: polynomial, vector, coordinate.
     """
-    shape = columns.shape
+    shape = rows.shape
     total = None
     # The polynomials share the Krylov vectors, which are computed once, a chunk at a time.
     for start in range(0, coefficients.shape[1], _POWERS_AT_ONCE):
         chunk = coefficients[:, start : start + _POWERS_AT_ONCE]
-        powers = np.empty((chunk.shape[1], *shape))
-        for power in powers:
-            power[:] = columns
-            columns = element.on_columns(columns)
-        total = multiply(chunk, powers.reshape(len(powers), -1), element.prime, total)
+        powers = krylov_rows(element, rows, chunk.shape[1] + 1).reshape(-1, rows.size)
+        rows = powers[-1].reshape(shape)
+        total = multiply(chunk, powers[:-1], element.prime, total)
     assert total is not None
-    return total.reshape(-1, *shape).transpose(0, 2, 1)
+    return total.reshape(-1, *shape)
 
 
 def polynomial_at(monic: Sequence[int], matrix: Array, prime: int) -> Array:
@@ -95,114 +108,203 @@ def polynomial_at(monic: Sequence[int], matrix: Array, prime: int) -> Array:
     return value
 
 
-def kernel_multiples(element: AlgebraElement, factor: Any, vectors: Array) -> Array | None:
-    """The independent ones among the vectors, each with its first deg f images under the element.
-
-    Axes: vector, power, coordinate. None unless f(element) kills all the vectors, and one is not zero.
-    """
-    degree = factor.degree()
-    prime = element.prime
-    powers = krylov_rows(element, vectors, degree + 1).reshape(degree + 1, *vectors.shape)
-    images = multiply(modular.coefficients(factor)[None], powers.reshape(degree + 1, -1), prime)
-    if images.any() or not vectors.any():
-        return None
-    multiples = powers[:degree].transpose(1, 0, 2)
-    return multiples[independent_seeds(multiples, prime)]
-
-
-@dataclass(frozen=True)
-class NortonCandidate:
+class NortonCandidate(NamedTuple):
     """Kernel vectors of f(element) that may generate the copies of one irreducible representation."""
 
-    recipe: Recipe
-    element: AlgebraElement
-    factor: Any  # f, as FLINT's polynomial modulo the prime
-    multiples: Array  # from `kernel_multiples`, with one vector for each copy
-    covectors: Array  # in the transposed kernel
+    factor: list[int]  # f, constant first
+    seeds: Array  # one for each copy. If deg f > 1, then element·seeds[0] follows them
+    covectors: Array  # in the transposed kernel, one for each copy
 
 
-def _act_alike(generators: Sequence[ModularMap], first: Array, dual: Array, others: Array) -> bool:
-    """Whether each generator has the same matrix on each of the other bases as on the first."""
-    if not len(others):
-        return True
-    length = len(first)
+class NortonBases(NamedTuple):
+    """A candidate, and the images of its vectors under some members of the algebra, here called words.
+
+    The same words are applied to each seed, and the first is the identity.
+    """
+
+    candidate: NortonCandidate
+    images: Array  # axes: word, seed, coordinate
+    coimages: Array  # as rows, the images of the covectors under the transposes of any members
+
+
+def by_spinning(
+    candidate: NortonCandidate, generators: Sequence[ModularMap], transposes: Sequence[ModularMap]
+) -> NortonBases:
+    """All that the first seed generates, and all that the covectors do. This misses nothing."""
     prime = generators[0].prime
-    by_word = others.transpose(1, 0, 2).reshape(-1, first.shape[1])
+    steps, _ = spin_words(generators, candidate.seeds[:1], prime)
+    coimages = spin_words(transposes, candidate.covectors, prime, keep=True)[1]
+    return NortonBases(candidate, replay(steps, generators, candidate.seeds[None]), coimages)
+
+
+def by_powers(
+    candidates: Sequence[NortonCandidate], lengths: Sequence[int], element: ModularMap, mixer: ModularMap
+) -> list[NortonBases]:
+    """A guess at the same, with no elimination, for copies of these lengths.
+
+    The element mostly has distinct eigenvalues on a copy. Another member of the algebra, the `mixer`, then
+    takes a seed to a vector w with a part in each eigenspace, and the Krylov vectors of w span the copy.
+    """
+    seeds = np.concatenate([candidate.seeds for candidate in candidates])
+    covectors = np.concatenate([candidate.covectors for candidate in candidates])
+    longest = max(lengths)
+    powers = krylov_rows(element, mixer.on_rows(seeds), longest).reshape(longest, *seeds.shape)
+    copowers = krylov_rows(element.transposed(), mixer.transposed().on_rows(covectors), longest)
+    copowers = copowers.reshape(longest, *covectors.shape)
+
+    found = []
+    for candidate, length in zip(candidates, lengths):
+        images = powers[:length, : len(candidate.seeds)]
+        powers = powers[:, len(candidate.seeds) :]
+        copies = len(candidate.covectors)
+        coimages = copowers[:length, :copies]
+        copowers = copowers[:, copies:]
+        # The seed is a polynomial of degree length − deg f applied to w, so it can replace that power.
+        images[length - len(candidate.factor) + 1] = images[0]
+        images[0] = candidate.seeds
+        found.append(NortonBases(candidate, images, coimages.reshape(length * copies, -1)))
+    return found
+
+
+def _factors_on(element: ModularMap, factors: Sequence[list[int]], rows: Array, owners: Array) -> Array:
+    """f(element) applied to each row, where f is factors[owner] for that row's owner."""
+    coefficients = np.zeros((len(factors), max(map(len, factors))))
+    for padded, factor in zip(coefficients, factors):
+        padded[: len(factor)] = factor
+    *lower, highest = coefficients[owners].T[:, :, None]
+    value = highest * rows  # the factors are monic, so this needs no reducing
+    for coefficient in reversed(lower):
+        value = residues(element.on_rows(value) + coefficient * rows, element.prime)
+    return np.asarray(value)
+
+
+def _are_in_kernels(element: ModularMap, factors: Sequence[list[int]], vectors: Sequence[Array]) -> bool:
+    """Whether each f(element) kills the rows that go with it."""
+    owners = np.repeat(np.arange(len(factors)), [len(rows) for rows in vectors])
+    return not _factors_on(element, factors, np.concatenate(vectors), owners).any()
+
+
+class _Batch:
+    """The bases of several candidates, one below the other.
+
+    Attributes:
+        images: Axes: word, seed, coordinate. It is zero where a word's candidate has no such seed.
+        owners: For each word, the number of its candidate.
+        is_copy: For each word and seed, whether that image is a basis vector of a copy.
+    """
+
+    def __init__(self, batch: Sequence[NortonBases], prime: int) -> None:
+        self.prime = prime
+        self.factors = [bases.candidate.factor for bases in batch]
+        lengths = [len(bases.images) for bases in batch]
+        self.owners = np.repeat(np.arange(len(batch)), lengths)
+        edges = np.cumsum([0, *lengths]).tolist()
+        self.runs = list(map(slice, edges, edges[1:]))
+
+        most_seeds = max(len(bases.candidate.seeds) for bases in batch)
+        self.images = np.zeros((edges[-1], most_seeds, batch[0].images.shape[2]))
+        for run, bases in zip(self.runs, batch):
+            self.images[run, : len(bases.candidate.seeds)] = bases.images
+        self.copies = np.array([len(bases.candidate.covectors) for bases in batch])
+        self.is_copy = np.arange(most_seeds) < self.copies[self.owners, None]
+        self.coimages = np.concatenate([bases.coimages for bases in batch])
+
+    def on_first_copies(self, rows: Array, dual: Array) -> Array:
+        """For a row for each word, its coordinates in the first copy of that word's candidate."""
+        return np.asarray(multiply(rows, dual[:, 0].T, self.prime) * (self.owners[:, None] == self.owners))
+
+
+def _dual_basis(batch: _Batch) -> Array | None:
+    """The basis that is dual to the copies, laid out as they are. None unless the covectors generate one."""
+    pairing = multiply(batch.coimages, batch.images[batch.is_copy].T, batch.prime)
+    # Each candidate's covectors must do so for its own copies.
+    owners = np.repeat(batch.owners, batch.copies[batch.owners])
+    if pairing[owners[:, None] != owners].any():
+        return None
+    solved = modular.solve(pairing, batch.coimages, batch.prime)
+    if solved is None:
+        return None
+    dual = np.zeros(batch.images.shape)
+    dual[batch.is_copy] = solved
+    return dual
+
+
+def _acts_as(generator: ModularMap, matrix: Array, images: Array) -> bool:
+    """Whether the generator has this matrix on each seed's images. Row k of it is the image of word k."""
+    actual = generator.on_rows(images.reshape(-1, images.shape[2])).reshape(len(images), -1)
+    return not multiply(-matrix, images.reshape(len(images), -1), generator.prime, actual).any()
+
+
+def _act_alike(batch: _Batch, dual: Array, generators: Sequence[ModularMap]) -> bool:
+    """Whether each generator keeps each copy, with the matrix that it has on the first.
+
+    It must keep the span of the dual too, whose annihilator is then an invariant complement.
+    """
+    if len(batch.runs) == 1 and batch.images.shape[:2] == (batch.images.shape[2], 1):
+        return True  # one copy is the whole space
     for generator in generators:
-        on_first = multiply(generator.on_rows(first), dual.T, prime)
-        images = generator.on_rows(by_word).reshape(length, -1)
-        # The true images, less those that the first copy's matrix predicts.
-        if multiply(-on_first, by_word.reshape(length, -1), prime, images).any():
+        matrix = batch.on_first_copies(generator.on_rows(batch.images[:, 0]), dual)
+        if not _acts_as(generator, matrix, batch.images):
+            return False
+        if not _acts_as(generator.transposed(), matrix.T, dual):
             return False
     return True
 
 
-def _has_least_nullity(element: AlgebraElement, factor: list[int], basis: Array, dual: Array) -> bool:
-    """Whether f(element), which is singular on the span of the basis, has nullity just deg f there."""
-    prime = element.prime
-    degree = len(factor) - 1
-    if len(basis) <= degree:
-        return True
-    restricted = multiply(element.on_rows(basis), dual.T, prime)
-    return modular.rank(polynomial_at(factor, restricted, prime), prime) == len(basis) - degree
+def _has_least_nullity(batch: _Batch, dual: Array, element: ModularMap) -> bool:
+    """Whether each f(element), which is singular on its first copy, has nullity just deg f there."""
+    images = _factors_on(element, batch.factors, batch.images[:, 0], batch.owners)
+    rank = modular.rank(batch.on_first_copies(images, dual), batch.prime)
+    return rank + sum(len(factor) - 1 for factor in batch.factors) == len(images)
 
 
-def _dual_basis(transposes: Sequence[ModularMap], covectors: Array, basis: Array) -> Array | None:
-    """The dual basis that lies in the span which the covectors generate. None if they generate another space.
+def _scalars(batch: _Batch, dual: Array) -> Array | None:
+    """On each first copy, the map that takes its seed to element·seed, if that commutes with the generators.
 
-    That span is invariant, so its annihilator is an invariant complement, which splits the component off.
+    The words give a second basis from element·seed, on which the generators act alike. So the change to it
+    commutes with them, provided that it stays within the copy. For a linear f the identity serves.
     """
-    prime = transposes[0].prime
-    generated = spin_words(transposes, covectors, prime, keep=True)[1]
-    if len(generated) != len(basis):
-        return None
-    return modular.solve(multiply(generated, basis.T, prime), generated, prime)
+    is_linear = np.array([len(factor) == 2 for factor in batch.factors])
+    if is_linear.all():
+        return np.eye(len(batch.owners))
+    seed_numbers = np.where(is_linear, 0, batch.copies)[batch.owners]
+    second = batch.images[np.arange(len(seed_numbers)), seed_numbers]
+    scalars = batch.on_first_copies(second, dual)
+    return None if multiply(-scalars, batch.images[:, 0], batch.prime, second).any() else scalars
 
 
 def prove_simple(
-    candidate: NortonCandidate, generators: Sequence[ModularMap], transposes: Sequence[ModularMap], room: int
-) -> IsotypicComponent | None:
-    """The component that the candidate generates, if it passes and has at most `room` dimensions."""
-    prime = candidate.element.prime
-    copies, degree, size = candidate.multiples.shape
-    seeds = candidate.multiples[:, 0]
-
-    # The first copy is whatever the first vector generates, so half of the criterion holds by construction.
-    steps, first = spin_words(generators, seeds[:1], prime, keep=True)
-    length = len(steps)
-    if copies * length > room or length % degree:
+    proposed: Sequence[NortonBases], recipe: Recipe, element: ModularMap, generators: Sequence[ModularMap]
+) -> list[IsotypicComponent] | None:
+    """The component that each candidate generates, if they all pass and are independent."""
+    candidates = [bases.candidate for bases in proposed]
+    if any(
+        len(coimages) != len(images) * len(candidate.covectors) for candidate, images, coimages in proposed
+    ):
+        return None
+    batch = _Batch(proposed, element.prime)
+    if not _are_in_kernels(element, batch.factors, [candidate.seeds for candidate in candidates]):
+        return None
+    transposed = element.transposed()
+    if not _are_in_kernels(transposed, batch.factors, [candidate.covectors for candidate in candidates]):
         return None
 
-    # The same words give the other copies from their vectors. If deg f > 1, they also give a second basis
-    # of the first copy, from element·vector. That one comes last.
-    other_seeds = np.concatenate([seeds[1:], candidate.multiples[0, 1:2]])
-    replayed = replay(steps, generators, other_seeds[None]).transpose(1, 0, 2)
-    basis = np.concatenate([first[None], replayed[: copies - 1]]).reshape(copies * length, size)
-
-    # The other half: the covectors generate the dual.
-    dual = _dual_basis(transposes, candidate.covectors, basis)
-    if dual is None:
+    # The seeds generate the copies by construction. This is the other half of the criterion.
+    dual = _dual_basis(batch)
+    if dual is None or not _act_alike(batch, dual, generators):
         return None
-    first_dual = dual[:length]
-
-    # The change to the second basis generates the scalars, provided that it stays within the first copy.
-    scalar = np.eye(length)
-    if degree > 1:
-        scalar = multiply(replayed[-1], first_dual.T, prime)
-        if multiply(-scalar, first, prime, replayed[-1]).any():
-            return None
-
-    # This shows both that the copies are isomorphic, and that the scalar commutes with the generators.
-    if not _act_alike(generators, first, first_dual, replayed):
-        return None
-    factor = [int(coefficient) for coefficient in candidate.factor.coeffs()]
-    if not _has_least_nullity(candidate.element, factor, first, first_dual):
+    scalars = _scalars(batch, dual)
+    if scalars is None or not _has_least_nullity(batch, dual, element):
         return None
 
-    # A certificate states the criterion for the first copy alone, so it needs a covector that sees it.
-    sees_first = multiply(candidate.covectors, first.T, prime).any(axis=1)
-    covector = candidate.covectors[np.flatnonzero(sees_first)[0]]
-    shape = (copies, length, size)
-    return IsotypicComponent(
-        candidate.recipe, factor, covector, basis.reshape(shape), dual.reshape(shape), scalar, steps
-    )
+    components = []
+    for (factor, _, covectors), run in zip(candidates, batch.runs):
+        basis = batch.images[run, : len(covectors)].transpose(1, 0, 2).copy()
+        # A certificate states the criterion for the first copy alone, so it needs a covector that sees it.
+        sees_first = multiply(covectors, basis[0].T, batch.prime).any(axis=1)
+        its_dual = dual[run, : len(covectors)].transpose(1, 0, 2).copy()
+        covector = covectors[sees_first.argmax()]
+        components.append(
+            IsotypicComponent(recipe, factor, covector, basis, its_dual, scalars[run, run].copy())
+        )
+    return components
