@@ -14,6 +14,7 @@ Exact operators and states:
 
 - `pauli.py`, `site_sums.py`: symbolic sums on qubits, and on sites of any kind.
 - `operators.py`: what can be done with an operator of any form.
+- `moves.py`: what a sum does to the sites' levels.
 - `states.py`: the kinds of state.
 - `placing.py`, `named_states.py`: the public functions that make operators and states.
 - `mode_states.py`: the coherent and the thermal state of a boson.

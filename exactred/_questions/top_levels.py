@@ -1,8 +1,7 @@
 """Where a boson's cut-off acts, as projectors that a result can test or measure.
 
-A *move* is what one entry of an operator does to the sites' levels, such as "one more boson, and the qubit
-goes down". The cut-off changes the dynamics only on the basis states from which some move would lead past
-it. We call those states the boson's *edge*. It is not always the top level:
+The cut-off changes the dynamics only on the basis states from which some move (`_model/moves.py`) would lead
+past it. We call those states the boson's *edge*. It is not always the top level:
 
 - A pair drive a†² leads past the cut-off from the top two levels, and an even state may never be on the top.
 - With N bosons on sites of N + 1 levels, the top level is occupied, and no hop can lead past it.
@@ -10,75 +9,29 @@ it. We call those states the boson's *edge*. It is not always the top level:
 """
 
 import itertools
-from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
-from .._arithmetic.binary import set_bits
 from .._arithmetic.coordinates import Coordinates
 from .._arithmetic.sparse import SparseMatrix
 from .._model.bosons import boson_sites, product_indices, product_sites
 from .._model.model import Model
+from .._model.moves import Move, move_difference, symbolic_moves
 from .._model.operators import as_radical
 from .._model.pauli import PauliSum
 from .._model.site_sums import Given, SiteSum, Symbolic, on_space
 from .._numbers.integers import Array
-from .._numbers.numbers import ONE, POWERS_OF_I, ZERO, Number
+from .._numbers.numbers import ONE
 from .._operators import terms
 from .._operators.letters import local_product
 from .._operators.local import LocalMatrix
 from .._operators.sites import Sites
 from .._systems.lindbladian import Lindbladian
 
-Move: TypeAlias = frozenset[tuple[int, int]]  # (site, change of its level), for the sites that change
 Box: TypeAlias = dict[int, range]  # the basis states in which each of some sites has a level in a range
-
-_MOST_FLIPS = 8  # each flipped qubit doubles the moves to try, and couplings flip at most four
-
-
-def _flip_moves(flipped: int, amplitudes: dict[int, Number]) -> Iterator[dict[int, int]]:
-    """The ways in which a sum of Pauli strings flips these sites: X0 X1 + Y0 Y1 never raises both.
-
-    `amplitudes` has each string's coefficient, by its mask of Z's and Y's on the flipped sites.
-    """
-    sites = list(set_bits(flipped))
-    if len(sites) > _MOST_FLIPS:
-        # Any of them may rise, whatever the others do. That can only make an edge larger.
-        yield from ({site: 1} for site in sites)
-        return
-    for levels in itertools.product((0, 1), repeat=len(sites)):
-        ends_on_one = sum(level << site for site, level in zip(sites, levels))
-        entry = ZERO
-        for mask, coefficient in amplitudes.items():
-            sign = (-1) ** (mask & ends_on_one).bit_count()
-            entry += coefficient * POWERS_OF_I[-mask.bit_count() % 4] * sign
-        if entry:
-            yield {site: 2 * level - 1 for site, level in zip(sites, levels)}
-
-
-def _symbolic_moves(operator: SiteSum) -> set[Move]:
-    """From the canonical form, in which only pieces that differ on the flipped qubits alone can cancel."""
-    groups: dict[Any, dict[int, Number]] = defaultdict(dict)
-    for piece, coefficient in operator.shifts.pieces.items():
-        groups[piece.x, piece.z & ~piece.x, piece.shifts][piece.z & piece.x] = coefficient
-    moves = set()
-    for (flipped, _, shifts), amplitudes in groups.items():
-        # A shift's step goes from the row to the column, which is against the move.
-        on_large_sites = {shift.site: -shift.step for shift in shifts if shift.step}
-        for flips in _flip_moves(flipped, amplitudes):
-            moves.add(frozenset((on_large_sites | flips).items()))
-    return moves
-
-
-def _difference(first: Move, second: Move) -> Move:
-    """The first move, and then the second one backwards."""
-    changes = dict(first)
-    for site, change in second:
-        changes[site] = changes.get(site, 0) - change
-    return frozenset((site, change) for site, change in changes.items() if change)
 
 
 class _BosonMoves:
@@ -106,7 +59,7 @@ class _BosonMoves:
 
     def _moves_of(self, operator: Given) -> set[Move]:
         if self._is_symbolic and isinstance(operator, Symbolic):
-            return _symbolic_moves(
+            return symbolic_moves(
                 operator if isinstance(operator, SiteSum) else on_space(operator, self.sites)
             )
         entries = as_radical(operator).coefficients
@@ -125,7 +78,7 @@ class _BosonMoves:
         for jump in self._jumps:
             of_jump = self._moves_of(jump)
             moves |= of_jump
-            moves |= {_difference(first, second) for first, second in itertools.permutations(of_jump, 2)}
+            moves |= {move_difference(first, second) for first, second in itertools.permutations(of_jump, 2)}
         return moves
 
     def projector(self, boxes: list[Box]) -> Given:
