@@ -72,6 +72,7 @@ class _ProductWriter:
 
 def open_problem_entry(problem: OpenProblem) -> dict[str, Any]:
     """The section `problem`, but for its field and any point."""
+    problem.system.model._require_finite("this certificate")
     writer = _ProductWriter(problem)
     sites = problem.layout.sites
     generators = []

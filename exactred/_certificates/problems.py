@@ -194,6 +194,7 @@ def floats_entry(floats: FloatRecord) -> dict[str, Any]:
 
 def problem_entry(model: Model, floats: FloatRecord, **more: Any) -> dict[str, Any]:
     """The section `problem`, but for its field. `more` has its `states`, `at`, `points` and `step`."""
+    model._require_finite("this certificate")
     if is_on_sites(model):
         writer = SiteWriter(model)
         if "states" in more:  # first, since they add to the square roots that `entry` lists

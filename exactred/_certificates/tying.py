@@ -165,7 +165,7 @@ def _remark_if_same(is_same: bool, other: str, *, is_default: bool) -> str:
     return ""
 
 
-def listed_states(state: Any, dim: int) -> Sequence[Any]:
+def listed_states(state: Any, dim: int | None) -> Sequence[Any]:
     """A tuple is several states, unless it is the amplitudes of one."""
     if not isinstance(state, tuple) or (len(state) == dim and all(map(is_scalar, state))):
         return [state]

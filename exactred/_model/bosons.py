@@ -47,6 +47,8 @@ def boson_sites(model_or_system: Any, more_operators: Iterable[Given] = ()) -> l
         sites = space.sites
     kinds = sites.kinds if sites else ()
     bosons = [site for site, kind in enumerate(kinds) if kind.family == "boson" and not kind.is_unbounded]
+    if space.uncut:  # a cut-off that is proved to hold the orbit decides nothing
+        bosons = [site for site in bosons if site not in space.uncut.unbounded]
     return [BosonSite(site, kinds[site].levels) for site in bosons]
 
 

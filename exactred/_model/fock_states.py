@@ -29,18 +29,6 @@ class PastCutoffError(InputError):
     """A state has a level that no vector of some orbit has."""
 
 
-def occupied_levels(factor: SiteFactor) -> list[int] | None:
-    """The levels that one site's state has, in rising order, or None if there is no end to them.
-
-    The labels + - r l m are taken to be on two levels.
-    """
-    if isinstance(factor, ModeState):
-        return None if factor.moment(1, 1) else [0]
-    if isinstance(factor, RadicalMatrix):
-        return sorted(set(factor.coefficients.row_numbers().tolist()))
-    return [factor] if isinstance(factor, int) else [0, 1]
-
-
 def _resized(factor: SiteFactor, levels: int) -> SiteFactor:
     """A boson's state for a site with this many levels, which hold all of it."""
     if not isinstance(factor, RadicalMatrix):
@@ -101,15 +89,26 @@ class FockState(State):
     def is_mixed(self) -> bool:
         return isinstance(self.content, SiteStates) and any(map(is_mixed, self.content.factors))
 
+    def levels_on(self, site: int) -> list[int] | None:
+        """The levels that the state has on one site, in rising order, or None if there is no end to them."""
+        if not isinstance(self.content, SiteStates):
+            return sorted({levels[site] for levels in self.content})
+        factor = self.content.factors[site]
+        if isinstance(factor, int):
+            return [factor]
+        if isinstance(factor, RadicalMatrix):
+            return sorted(set(factor.coefficients.row_numbers().tolist()))
+        if isinstance(factor, ModeState) and not factor.moment(1, 1):
+            return [0]
+        kind = self.space.kinds[site]
+        return None if kind.is_unbounded else list(range(kind.levels))
+
     @property
     def highest_level(self) -> int | None:
         """The most quanta on any unbounded site, or None if there is no end to them."""
         highest = 0
         for site in self.space.unbounded:
-            if isinstance(self.content, SiteStates):
-                levels = occupied_levels(self.content.factors[site])
-            else:
-                levels = [key[site] for key in self.content]
+            levels = self.levels_on(site)
             if levels is None:
                 return None
             highest = max([highest, *levels])

@@ -9,6 +9,7 @@ and with them every method that needs a finite space. `_cut_off` gives a model t
 """
 
 import copy
+import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -71,6 +72,8 @@ class Model(FormerNames):
         >>> er.Model({"B": "X0 + X1", "J": "Z0 Z1"})
         <Model on 2 sites, with parameters B, J>
     """
+
+    _uncut: "Model | None" = None  # the user's model, if this one has a cut-off that holds an orbit of it
 
     def __init__(
         self,
@@ -307,13 +310,14 @@ class Model(FormerNames):
         return self._known.unbounded
 
     def _require_finite(self, what: str) -> None:
-        """Refuse `what`, such as "er.blocks", if a boson has no cut-off."""
-        self._known.require_finite(what)
+        """Refuse `what`, such as "er.algebra", unless the user gave every boson a cut-off."""
+        (self._known.uncut or self._known).require_finite(what)
 
-    def _cut_off(self, levels: int | Mapping[int, int]) -> "Model":
+    def _cut_off(self, levels: int | Mapping[int, int], *, holds_orbit: bool = False) -> "Model":
         """The same model with this many levels on each unbounded site, or with a number for each.
 
-        Each term's matrix is the corner of its infinite one, so that a a† stays a†a + 1.
+        Each term's matrix is the corner of its infinite one, so that a a† stays a†a + 1. With `holds_orbit`,
+        the levels have been proved to hold an orbit, and the result stands for this model on that orbit.
         """
         assert self._sites is not None
         sites = self._sites.cut_off(levels)
@@ -322,11 +326,19 @@ class Model(FormerNames):
             assert isinstance(operator, SiteSum)
             generators[name] = operator.cut_off(sites)
         scaled = choose_scaling(generators, sites.dim)
-        known = replace(self._known, sites=sites)
+        known = replace(self._known, sites=sites, uncut=self._sites if holds_orbit else None)
+        states = self._states if holds_orbit else ()
         built = BuiltModel(
-            sites.dim, generators, self._parameters, scaled, (), known, self._floats, self._wires
+            sites.dim, generators, self._parameters, scaled, states, known, self._floats, self._wires
         )
-        return Model._of(built, self._notes)
+        model = Model._of(built, self._notes)
+        model._uncut = self if holds_orbit else None
+        return model
+
+    @property
+    def _ambient_dim(self) -> Any:
+        """The dimension of the space that the user gave: an integer, or `math.inf`."""
+        return math.inf if self._dim is None or self._known.uncut else self._dim
 
     @property
     def sites(self) -> int | None:

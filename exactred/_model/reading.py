@@ -34,7 +34,7 @@ from .._text.tokens import plain
 from .evaluation import evaluate
 from .listed import note_signs, operator_from, operator_in
 from .pauli import PauliSum, pauli_expansion
-from .site_sums import Given, SiteSum, Symbolic, on_space
+from .site_sums import Given, SiteSum, Symbolic, as_without_cutoff, on_space
 from .space import Source
 from .space_reader import SpaceReader
 
@@ -131,6 +131,8 @@ class OperatorReader(SpaceReader):
             return on_space(operator, space.sites)
         if not isinstance(operator, Symbolic):
             return fitted(operator, dim)
+        if space.uncut and space.sites:
+            operator = as_without_cutoff(operator, space.uncut, space.sites)
         is_scalar = set(operator.terms) <= {IDENTITY}
         if space.basis and is_scalar:
             return SparseMatrix.identity(dim) * operator.terms.get(IDENTITY, rational(0))

@@ -315,6 +315,19 @@ def on_space(operator: Symbolic, space: Sites) -> SiteSum:
     return SiteSum(terms_on(dict(operator.terms), operator.sites, space), space)
 
 
+def as_without_cutoff(operator: Symbolic, uncut: Sites, sites: Sites) -> SiteSum:
+    """The corner on `sites` of what the operator is on `uncut`, whose bosons have no cut-off.
+
+    It may be written on either. A matrix that stands alone on a boson, such as |1><1|, is its own corner.
+    """
+    is_uncut = isinstance(operator, SiteSum) and operator.space.unbounded
+    ordered = []
+    for string, value in on_space(operator, uncut if is_uncut else sites).terms.items():
+        bosons = set(uncut.unbounded) - {site for site, word in words_of(string) if len(word) == 1}
+        ordered.append(normal_ordered({string: value}, bosons))
+    return SiteSum(terms.total(ordered), sites)
+
+
 def weighted_qudits(sums: Sequence[SiteSum], sites: Sites) -> Sites:
     """The same sites, with weights for each kind of qudit whose matrices have several roots.
 

@@ -168,8 +168,9 @@ class Sites(Metric):
             kinds[site] = bosons[levels[site]]
         return Sites(kinds, self.electrons)
 
-    def cutoff_advice(self, levels: int = _SUGGESTED_LEVELS) -> str:
-        """The argument that gives these sites a cut-off, such as sites="boson-20,qubit*2"."""
+    def cutoff_advice(self, quanta: int = 0) -> str:
+        """The argument that gives these sites a cut-off well above `quanta`, such as sites="boson-20"."""
+        levels = max(_SUGGESTED_LEVELS, 2 * quanta)
         names = []
         for site, kind in enumerate(self.kinds):
             if site in self.electrons:
@@ -188,7 +189,7 @@ class Sites(Metric):
         return InfiniteSpaceError(f"{what} needs a finite space, but {cause}, as in {self.cutoff_advice()}.")
 
     def require_finite(self, what: str = "this") -> None:
-        """Refuse `what`, such as "er.blocks", if some site is unbounded."""
+        """Refuse `what`, such as "er.algebra", if some site is unbounded."""
         if self.unbounded:
             raise self.refusal(what)
 

@@ -236,5 +236,6 @@ def algebra(
     """
     require_choice("method", method, METHODS)
     model = as_model(model, reading)
+    model._require_finite("er.algebra")
     with job(progress, executor):
         return Algebra(model, choose_method(model) if method == "auto" else method)

@@ -157,6 +157,7 @@ def commutant(
         (2, True)
     """
     model = as_model(model, reading)
+    model._require_finite("er.commutant")
     with job(progress, executor):
         decomposition = find_blocks(model, method)
         findings = search_blocks(model, decomposition.algebra_dim, decomposition.commutant_dim)

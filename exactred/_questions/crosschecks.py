@@ -218,6 +218,7 @@ def crosscheck(
         <CrossCheck agrees=False exact_dim=16 claimed_dim=24>
     """
     model = as_model(model, reading, floats)
+    model._require_finite("er.crosscheck")
     states = given_states(states, state)
     if any(map(is_deviation, states)):
         raise InputError("a cross-check is about the orbit of state vectors, and takes no er.deviation")

@@ -15,6 +15,7 @@ from .._base.text import whole_number, wrong_type
 from .._certificates.certificate import Certificate
 from .._certificates.claims import sum_certificate
 from .._float_rules.float_record import FloatRecord
+from .._methods.orbits.finite_orbits import holding_orbit
 from .._methods.orbits.orbit_methods import find_space
 from .._methods.orbits.orbit_spaces import Space
 from .._methods.problem import pose
@@ -153,7 +154,7 @@ def cyclic_sum(
     if given == []:
         raise InputError("give at least one point, or leave points out to search for some")
     with job(progress, executor):
-        problem = pose(model, [state], floats)
+        problem = pose(holding_orbit(model, [state], floats), [state], floats)
         problem.single()  # refuses several states before the orbit is sought
         space = find_space(problem)
         chosen = given or search_points(space, whole_number(max_points, "max_points", 1))

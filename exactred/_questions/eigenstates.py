@@ -20,6 +20,7 @@ from .._certificates.certificate import Certificate
 from .._certificates.claims import energy_certificate, level_certificate
 from .._floating import dynamics
 from .._floating.isometries import isometry_of, orthonormal_columns
+from .._methods.orbits.finite_orbits import holding_orbit
 from .._methods.orbits.orbit_methods import find_space
 from .._methods.orbits.orbit_spaces import ClosureSpace, Space
 from .._methods.problem import pose
@@ -75,8 +76,8 @@ class Eigenstate(Result, EnergyLevel):
 
     @property
     def ambient_dim(self) -> int:
-        """The dimension of the model's whole space."""
-        return self.dim
+        """The dimension of the model's whole space. It is `math.inf` if a boson has no cut-off."""
+        return self.model._ambient_dim  # type: ignore[no-any-return]
 
     @property
     def orbit_dim(self) -> int | None:
@@ -276,12 +277,13 @@ def _orbit_space(model: Model, within: Any, floats: str | None) -> Space:
     if isinstance(found, Sector):
         return found._of(model)
     if isinstance(found, Orbit):
-        its_model = found._space.problem.model
+        its_model = found._space.problem.model._uncut or found._space.problem.model
         if its_model is not model and its_model != model:
             raise InputError("within= is the orbit of another model. Give a state, or this model's orbit.")
         return found._space
-    is_one = not isinstance(within, tuple) or (len(within) == model.dim and all(map(is_scalar, within)))
-    return find_space(pose(model, [within] if is_one else within, floats))
+    is_one = not isinstance(within, tuple) or (len(within) == model._dim and all(map(is_scalar, within)))
+    states = [within] if is_one else within
+    return find_space(pose(holding_orbit(model, states, floats), states, floats))
 
 
 def eigenstate(
@@ -329,6 +331,7 @@ def eigenstate(
     model = as_model(model, reading, floats)
     with job(progress, executor), collected_notes() as notes:
         if within is None:
+            model._require_finite("er.eigenstate with no within=")
             found = Eigenstate(model, at, level, whole=eigenspace, floats=floats)
         else:
             # A mistake in the point should not wait for the orbit.

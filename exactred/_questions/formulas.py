@@ -212,6 +212,7 @@ def eigenstate_couplings(
         [Eq(a, b)]
     """
     model = as_model(model, reading, floats)
+    model._require_finite("er.eigenstate_couplings")
     with job(progress, executor):
         found = EigenstateCouplings(pose(model, [state], floats))
     warn_if_rounded(found.floats, "the couplings")

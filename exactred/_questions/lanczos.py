@@ -12,6 +12,7 @@ from .._certificates.claims import cyclic_certificate
 from .._float_rules.float_record import FloatRecord
 from .._methods.formulas.lanczos_chains import Chain
 from .._methods.formulas.perfect_transfer import Decision, decide_transfer
+from .._methods.orbits.finite_orbits import holding_orbit
 from .._methods.orbits.orbit_methods import find_space
 from .._methods.problem import pose
 from .._methods.spectra.cyclic_subspaces import Cyclic
@@ -277,7 +278,7 @@ def lanczos(
     with collected_notes() as notes:
         point = read_point(at, model.parameters, reader)
     with job(progress, executor):
-        problem = pose(model, [state], floats)
+        problem = pose(holding_orbit(model, [state], floats), [state], floats)
         problem.single()  # refuses several states before the orbit is sought
         found = Lanczos(Chain(find_space(problem), point), problem.floats + reader.record)
     warn_if_rounded(found.floats, "the Lanczos chain", at_point=True)

@@ -17,8 +17,9 @@ from .._methods.open.minimal_models import linear_system
 from .._methods.open.open_problem import Converter, pose_open, read_observable
 from .._methods.open.operator_closures import OperatorClosure, find_operator_space
 from .._methods.words import Word, by_length, spell
+from .._model.fock_states import PastCutoffError
 from .._model.points import read_some_values
-from .._model.site_sums import Given
+from .._model.site_sums import Given, Symbolic
 from .._operators.parameters import CONSTANT_NAME
 from .._systems.densities import read_density, reads_as_state
 from .._systems.given_models import ReadingWithPoint, as_model_or_system
@@ -170,9 +171,16 @@ class OperatorSpace(Result):
         reader = system._reader(self.floats.rule)
         if not self._space.is_dual and reads_as_state(value):
             reader.where = "the state"
-            operand = converter.density(read_density(value, system.dim, reader))
+            try:
+                operand = converter.density(read_density(value, system.dim, reader))
+            except PastCutoffError:
+                return False
         else:
-            operand = converter.operator(read_observable(system, value, reader, "the operator"))
+            operator = read_observable(system, value, reader, "the operator")
+            if system._uncut and isinstance(operator, Symbolic):
+                # Its corner may lie in the space, though the operator has entries on every level.
+                system.model._require_finite("to test an operator that is given as a sum")
+            operand = converter.operator(operator)
         warn_if_rounded(reader.record, "this test")
         return self._space.coordinates(operand) is not None
 

@@ -13,11 +13,13 @@ from .._certificates.claims import orbit_certificate
 from .._float_rules.float_record import FloatRecord
 from .._methods.explaining.label_wording import Value
 from .._methods.explaining.orbit_sectors import SharedLabels, find_sector
+from .._methods.orbits.finite_orbits import holding_orbit
 from .._methods.orbits.orbit_methods import find_space
 from .._methods.orbits.orbit_spaces import Space
 from .._methods.orbits.unscaled_orbits import UnscaledBasis, contains
 from .._methods.problem import pose
 from .._methods.words import Word, by_length
+from .._model.fock_states import PastCutoffError
 from .._systems.densities import is_deviation
 from .._systems.given_models import ClosedModel, ReadingWithPoint, as_model_or_system, given_states
 from .._systems.lindbladian import Lindbladian, as_system
@@ -50,8 +52,8 @@ class Orbit(SearchedResult):
 
     @property
     def ambient_dim(self) -> int:
-        """The dimension of the model's whole space."""
-        return self._space.problem.model.dim
+        """The dimension of the model's whole space. It is `math.inf` if a boson has no cut-off."""
+        return self._space.problem.model._ambient_dim  # type: ignore[no-any-return]
 
     @property
     def is_proper(self) -> bool:
@@ -103,7 +105,10 @@ class Orbit(SearchedResult):
 
     def __contains__(self, vector: Any) -> bool:
         model = self._space.problem.model
-        problem = pose(model, [vector], self.floats.rule, allow_zero=True, keep_basis=True)
+        try:
+            problem = pose(model, [vector], self.floats.rule, allow_zero=True, keep_basis=True)
+        except PastCutoffError:
+            return False
         warn_if_rounded(new_doubts(problem), "this test")
         for state in problem.given:
             for part in state.parts():  # an eigenspace has several
@@ -117,6 +122,7 @@ class Orbit(SearchedResult):
         return {}
 
     def _sector(self, weight: int = 1) -> SharedLabels:
+        self._space.problem.model._require_finite("the search for an orbit's labels and their sector")
         weight = whole_number(weight, "weight", 1)
         if weight not in self._sectors:
             self._sectors[weight] = find_sector(self._space.problem, weight)
@@ -179,7 +185,8 @@ class Orbit(SearchedResult):
         return figures | self._findings.summary()
 
     def _label_rows(self) -> dict[str, str]:
-        return sector_rows(self._space.problem.model, self.dim, self._sector)
+        model = self._space.problem.model
+        return {} if model._uncut else sector_rows(model, self.dim, self._sector)
 
     def _figure_rows(self) -> dict[str, str]:
         return super()._figure_rows() | self._label_rows()
@@ -247,7 +254,8 @@ def orbit(
 
     Raises:
         InputError: There is no state, one is zero or cannot be read, or the method does not apply.
-        LimitError: The job is past a limit on memory or time.
+        LimitError: The job is past a limit on memory or time or, on bosons with no cut-off, the orbit does
+            not close.
 
     Warns:
         RoundingWarning: The input holds long decimals, whose rounding may have decided the answer.
@@ -261,5 +269,5 @@ def orbit(
     states = given_states(states, state)
     with job(progress, executor):
         if isinstance(model, Lindbladian) or any(map(is_deviation, states)):
-            return reachable_space(as_system(model), states, method, floats)
-        return Orbit(find_space(pose(model, states, floats), method))
+            return reachable_space(holding_orbit(as_system(model), states, floats), states, method, floats)
+        return Orbit(find_space(pose(holding_orbit(model, states, floats), states, floats), method))

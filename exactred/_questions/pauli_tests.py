@@ -134,6 +134,7 @@ def pauli_tests(
         (False, True, [X0 X1 X2])
     """
     model = as_model(model, reading)
+    model._require_finite("er.pauli_tests")
     tests = PauliTests(model)
     warn_if_rounded(model.floats, "which strings there are")
     return tests

@@ -169,5 +169,6 @@ def reducibility(
         10
     """
     model = as_model(model, reading, floats)
+    model._require_finite("er.reducibility")
     with job(progress, executor):
         return Reducibility(pose(model, [state], floats))

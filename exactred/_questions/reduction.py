@@ -24,6 +24,7 @@ from .._floating import exports
 from .._floating.isometries import isometry_of
 from .._methods.explaining.label_wording import Value
 from .._methods.formulas import parameter_formulas
+from .._methods.orbits.finite_orbits import holding_orbit
 from .._methods.orbits.orbit_methods import choose_space, find_space
 from .._methods.orbits.orthonormal_form import OrthonormalForm
 from .._methods.orbits.waiting_spaces import WaitingSpace, closed_or_waiting
@@ -616,6 +617,8 @@ def reduce(
             return _on_sector(model, states, observables, method, floats, reading.get("at"))
         if isinstance(model, Lindbladian) or observables is not None or any(map(is_deviation, states)):
             system = as_system(model)
+            if observables is None:
+                system = holding_orbit(system, states, floats)
             return linear_model(
                 system,
                 states,
@@ -625,7 +628,7 @@ def reduce(
                 may_wait=may_wait,
                 shows_progress=progress is True,
             )
-        problem = pose(model, states, floats)
+        problem = pose(holding_orbit(model, states, floats), states, floats)
         if may_wait:
             in_frame = partial(closed_or_waiting, shows_progress=progress is True)
             return ReducedModel(Orbit(choose_space(problem, in_frame)))

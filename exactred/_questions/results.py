@@ -181,6 +181,21 @@ class Result(ABC):
             return watched_bosons(subject.system)
         return watched_bosons(subject.model if isinstance(subject, Problem) else subject)
 
+    @property
+    def fock_levels(self) -> int | None:
+        """For an orbit of bosons with no cut-off, how many levels of each its vectors and matrices list.
+
+        No state of the orbit has any higher level, which is proved. For any other result it is None.
+        """
+        subject = self._subject
+        if subject is None:
+            return None
+        if isinstance(subject, OpenProblem):
+            space = subject.system.model._known
+        else:
+            space = (subject.model if isinstance(subject, Problem) else subject)._known
+        return space.sites.kinds[space.uncut.unbounded[0]].levels if space.sites and space.uncut else None
+
     def _touches(self, boson: WatchedBoson) -> bool:
         """Whether this boson's cut-off may have decided the answer. A result about some states can say no."""
         return True
@@ -227,6 +242,8 @@ class Result(ABC):
     def _caveats(self) -> dict[str, Any]:
         """The entries of the summary that every result has, where there is something to say."""
         caveats: dict[str, Any] = {}
+        if self.fock_levels:
+            caveats["fock_levels"] = self.fock_levels
         if self._bosons or self.touches_cutoff:
             caveats["touches_cutoff"] = self.touches_cutoff
         if self.touches_cutoff:
@@ -272,6 +289,10 @@ class Result(ABC):
     def _caveat_rows(self) -> dict[str, str]:
         """Sentences are never cut short, and each note has a line."""
         rows = {}
+        if self.fock_levels:
+            rows["fock_levels"] = (
+                f"{self.fock_levels} for each boson hold every state that is reached (proved)"
+            )
         if sentence := self._printed_cutoff():
             rows["cutoff"] = sentence
         if untold := [sentence for sentence in self.notes if sentence not in self._told]:

@@ -23,6 +23,7 @@ from .._float_rules.float_reader import FloatReader
 from .._float_rules.float_record import FloatRecord
 from .._floating.conditioning import suggested_step
 from .._methods.krylov import krylov_vectors
+from .._methods.orbits.finite_orbits import holding_orbit
 from .._methods.orbits.orbit_methods import find_space
 from .._methods.problem import pose
 from .._methods.spectra import aliasing
@@ -283,7 +284,7 @@ def sampling(
     with collected_notes() as notes:
         point = read_point(at, model.parameters, reader)
     with job(progress, executor):
-        problem = pose(model, [state], floats)
+        problem = pose(holding_orbit(model, [state], floats), [state], floats)
         problem.single()  # refuses several states before the orbit is sought
         found = Sampling(Cyclic(find_space(problem), point), problem.floats + reader.record)
     warn_if_rounded(found.floats, "the cyclic subspace", at_point=True)

@@ -208,6 +208,7 @@ def sector(
         4
     """
     model = as_model(model, reading, floats)
+    model._require_finite("er.sector")
     reader = LabelReader(model, whole_number(weight, "weight", 1), floats)
     with job(progress, executor), collected_notes() as notes:
         conditions = reader.conditions(labels)

@@ -17,6 +17,7 @@ from .._certificates.certificate import Certificate
 from .._certificates.special_lists import special_certificate
 from .._certificates.tying import listed_states
 from .._float_rules.float_record import FloatRecord
+from .._methods.orbits.finite_orbits import holding_orbit
 from .._methods.orbits.orbit_spaces import ClosureSpace
 from .._methods.problem import Problem, pose
 from .._methods.special.closure_drops import closure_drops
@@ -263,9 +264,11 @@ def special_values(
     found: Drops
     with job(progress, executor):
         if of in ("algebra", "lie"):
+            model._require_finite(f'er.special_values with of="{of}"')
             family = algebra_family(model, name) if of == "algebra" else lie_family(model, name)
         else:
-            subject = problem = pose(model, listed_states(state, model.dim), floats)
+            states = listed_states(state, model._dim)
+            subject = problem = pose(holding_orbit(model, states, floats), states, floats)
             if of == "cyclic":
                 problem.single()  # refuses several states before the orbit is sought
             family, weights = state_family(problem, name)

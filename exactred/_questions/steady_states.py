@@ -29,6 +29,7 @@ from .._methods.open.open_problem import (
 )
 from .._methods.open.operator_closures import find_operator_space
 from .._methods.open.steady_spaces import ReachableSteadySpace, SteadySpace
+from .._methods.orbits.finite_orbits import holding_orbit
 from .._model.operators import are_equal, as_radical
 from .._model.points import read_point
 from .._model.site_sums import Given
@@ -250,6 +251,8 @@ class SteadyStates(ProtectingResult):
             return None
         warn_if_rounded(reader.record + density.floats, "the long-time average")
         start = Converter(space.problem.layout).density(density)
+        if self._system._uncut and isinstance(space, ReachableSteadySpace):
+            _require_reachable(start, space)
         # Equations and their solutions are kept for the very same object.
         if self._last_state is None or not _are_written_alike(start, self._last_state):
             self._last_state = start
@@ -505,11 +508,20 @@ class SteadyStates(ProtectingResult):
         return rf"\dim \ker \mathcal{{L}}{restricted} {relation} {latex_count(self.least_dim)}"
 
 
+def _require_reachable(start: Operand, space: ReachableSteadySpace) -> None:
+    """With no cut-off, the levels that are held are proved to be enough only for the reachable space."""
+    if space.space.coordinates(start) is None:
+        raise InputError(
+            "this state is outside the reachable space, and the bosons have no cut-off. Give it as within=."
+        )
+
+
 def _steady_space(
     system: Lindbladian, coefficients: dict[str, Number], within: Any, floats: str | None
 ) -> SteadySpace:
     """`within` is None, a state, a tuple of states, or a reachable space."""
     if within is None:
+        system.model._require_finite("er.steady_states with no within=")
         return SteadySpace(pose_open(system, None, None, floats), coefficients)
     if isinstance(within, Result) and isinstance(within._subject, OpenProblem):
         problem = within._subject
@@ -518,7 +530,8 @@ def _steady_space(
             raise InputError(
                 "within= takes a state, or a reachable space from er.orbit, and this has no state"
             )
-        if problem.system is not system and problem.system != system:
+        its_system = problem.system._uncut or problem.system
+        if its_system is not system and its_system != system:
             raise InputError(
                 "within= is about another system. Give a state, or this system's reachable space."
             )
@@ -527,8 +540,11 @@ def _steady_space(
         if isinstance(within, OperatorSpace):
             return ReachableSteadySpace(problem, in_order, within._space)
         return ReachableSteadySpace(replace(problem, measured={}, observables=[]), in_order)
-    is_one = not isinstance(within, tuple) or (len(within) == system.dim and all(map(is_scalar, within)))
-    problem = pose_open(system, [within] if is_one else within, None, floats)
+    is_one = not isinstance(within, tuple) or (
+        len(within) == system.model._dim and all(map(is_scalar, within))
+    )
+    states = [within] if is_one else within
+    problem = pose_open(holding_orbit(system, states, floats), states, None, floats)
     _refuse_deviations(problem.densities)
     return ReachableSteadySpace(problem, coefficients)
 

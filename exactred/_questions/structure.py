@@ -480,6 +480,7 @@ def decompose(
         [(5, 1), (3, 3), (1, 2)]
     """
     model = as_model(model, reading)
+    model._require_finite("er.decompose")
     with job(progress, executor):
         decomposition = find_blocks(model, method)
         return Structure(decomposition, search_blocks(model, decomposition.algebra_dim))

@@ -314,6 +314,7 @@ def symmetries(
         (24, 24, True)
     """
     model = as_model(model, reading)
+    model._require_finite("er.symmetries")
     if compare is not None and not isinstance(compare, bool):
         raise InputError("compare= must be True, False or None")
     with job(progress, executor):

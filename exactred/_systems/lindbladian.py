@@ -119,6 +119,7 @@ class Lindbladian:
     """
 
     is_open = True  # how the questions for closed models recognise it
+    _uncut: "Lindbladian | None" = None  # as for `Model`
 
     def __init__(
         self,
@@ -193,9 +194,9 @@ class Lindbladian:
         self._jumps = groups
         self._terms, self._parameters, self._rates = gather_terms(model, groups)
 
-    def _cut_off(self, levels: int | Mapping[int, int]) -> "Lindbladian":
+    def _cut_off(self, levels: int | Mapping[int, int], *, holds_orbit: bool = False) -> "Lindbladian":
         """As `Model._cut_off`. Each jump A is cut off too, and A†A is then that of the cut jump."""
-        model = self._model._cut_off(levels)
+        model = self._model._cut_off(levels, holds_orbit=holds_orbit)
 
         def cut(operator: Given) -> Given:
             assert isinstance(operator, SiteSum)
@@ -206,7 +207,8 @@ class Lindbladian:
         system._hold(
             model, [group._replace(operators=tuple(map(cut, group.operators))) for group in self._jumps]
         )
-        system._states = ()
+        system._uncut = self if holds_orbit else None
+        system._states = self._states if holds_orbit else ()
         system._observables = {name: cut(operator) for name, operator in self._observables.items()}
         return system
 

@@ -1,8 +1,15 @@
 """Bosons with no cut-off, whose searches go wrong. Each scenario returns what was found, and what is so."""
 
 import exactred as er
+from exactred._methods.orbits import finite_orbits
 from exactred._numbers.fields import GAUSSIANS
 from exactred._numbers.primes import places
+
+
+def weights_that_bound_nothing(patch):
+    patch.setattr(finite_orbits, "_proposed_weights", lambda moves, sites: [1, 1])
+    down_conversion = er.Model.parse("adag1^2 a0 + h.c.", sites="boson*2")
+    return er.orbit(down_conversion, "5,0").dim, 6
 
 
 def a_drive_that_the_walk_does_not_see(patch):

@@ -53,6 +53,7 @@ from exactred._methods.formulas import lanczos_chains, parameter_formulas, perfe
 from exactred._methods.lie import block_algebras, lie_spaces, matrix_commutators, obstructions, simple_ideals
 from exactred._methods.lie import pauli_sum_algebras as lie_sums
 from exactred._methods.open import draining, monomial_search, steady_kernels
+from exactred._methods.orbits import finite_orbits
 from exactred._methods.sectors import graded_kernels, label_reading
 from exactred._methods.special import closure_drops, cyclic_drops
 from exactred._methods.spectra import aliasing, cyclic_subspaces, energy_levels, snapshot_ranks
@@ -714,6 +715,11 @@ BOSONS = [
         "the strings outside the frame cancel: closures with no cut-off",
         replacing(monomial_search, "_left_over", lambda *arguments: []),
         bosons.a_drive_that_the_walk_does_not_see,
+    ),
+    Check(
+        "no move raises the charge: orbits with no cut-off",
+        passing(finite_orbits, "is_bounding_charge"),
+        bosons.weights_that_bound_nothing,
     ),
 ]
 

@@ -200,7 +200,7 @@ class OpenProblem:
     @property
     def ambient_dim(self) -> Any:
         """The dimension of all operators: an integer, or `math.inf`."""
-        return math.inf if self.is_unbounded else self.system.dim**2
+        return self.system.model._ambient_dim**2
 
     def _products(self, operator: Given | None) -> ProductSum:
         """One of the system's operators as a sum of products on the layout's sites. None is zero."""

@@ -96,7 +96,8 @@ class SteadySpace:
         self.coefficients = coefficients
         self._known: _Known | None = None
         self._generator = PointGenerator(problem, coefficients)
-        self.drain = find_drain(self._generator)
+        # A drain speaks of all states, and a cut-off that holds one orbit does not.
+        self.drain = None if problem.system._uncut else find_drain(self._generator)
         self.dim = 1 if self.drain else _if_it_fits(self._rank_dim)
         self.least_dim = self.dim or self._lower_bound()
 
