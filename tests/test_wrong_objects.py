@@ -45,7 +45,8 @@ def objects():
         *[model, system, reduced, reduced.orbit, linear, structure, sampling, ground, matrix],
         *[er.algebra(model), er.commutant(model), er.lie_algebra(model), er.symmetries(model)],
         *[er.pauli_tests(model), er.reducibility(model, "0"), er.cyclic_sum(model, "0")],
-        *[er.observables(system, "Z0"), er.steady_states(system, AT), er.eigenstate(model, AT, within="0")],
+        *[er.observables(system, "Z0"), er.eigenstate(model, AT, within="0")],
+        er.steady_states(er.Lindbladian("h*I0", ["I0"], state="0"), AT),  # which protects a qubit
         *[er.crosscheck(model, "0", basis=np.eye(2)), sampling.step(1), sampling.times([0, 1])],
         *[sampling.step(1).dt, sampling.bohr_frequencies()[0], sampling.forbidden_steps(1, 3)[0]],
         *[structure.blocks[0], structure.block_diagonal(), structure.perturb("0", "1")],

@@ -139,8 +139,10 @@ class ProtectingResult(Result):
         """
         kets = self._kets(factor, undamped)
         size, multiplicity = self._survivors.shapes(undamped=undamped)[factor]
+        if multiplicity == 1:
+            raise InputError(f"factor {factor} is ({size}, 1), which stores nothing. Choose one with j > 1.")
         reader = OperatorReader(self._space.problem.floats.rule)
-        with located(f"the operator on the factor's {multiplicity} {plural('level', multiplicity)}"):
+        with located(f"the operator on the factor's {multiplicity} levels"):
             matrix = as_radical(reader.fitted(reader.operator(operator), multiplicity))
         on_block = RadicalMatrix.of(SparseMatrix.identity(size)).kron(matrix)
         return (kets @ on_block @ kets.adjoint()).to_dense()
