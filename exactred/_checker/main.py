@@ -229,7 +229,9 @@ def check(
         document = parse(content)
         read = well_formed(document)
         verdict = replace(verdict, kind=read["kind"], claim=read["claim"])
-        budget = Budget(len(content), max_steps, read["version"], accelerator)
+        budget = Budget(
+            len(content), max_steps, read["version"], accelerator if read["version"] > 1 else None
+        )
         require_proved(read, budget, kind)
         tied = tie(document) if tie else {}
         lines = statement(document, full, budget) + ties(document["problem"], tied)

@@ -9,13 +9,15 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
+from itertools import chain
 from typing import Any
 
 from ..budget import INTEGER_BYTES, Budget
 from ..document import integers, list_of, record, require
+from .kernels import Multiplier, multiplier, rank
 from .ranks import Matrix, Vector
 from .residues import Map, Residues, Square, transposed
-from .spans import Span, rank
+from .spans import Span
 
 ELEMENT = list_of(list_of(integers, may_be_empty=False), may_be_empty=False)
 _MODULE = record(seeds=list_of(integers), element=ELEMENT, factor=integers, covector=integers)
@@ -74,14 +76,14 @@ def _spin(ring: Residues, maps: Sequence[Map], seed: Vector, most: int) -> tuple
 
 
 def _spin_side_by_side(
-    ring: Residues, maps: Sequence[Matrix], seeds: list[Vector]
+    ring: Residues, maps: Sequence[Multiplier], seeds: list[Vector]
 ) -> tuple[list[list[Vector]], list[Square]]:
     """The module that the seeds generate together: its basis as seen from each seed, and its matrices."""
-    size = len(maps[0].rows)
+    size = len(seeds[0])
     parts = [slice(start, start + size) for start in range(0, len(seeds) * size, size)]
 
-    def on_each_part(matrix: Matrix) -> Map:
-        return lambda vector: [entry % ring.prime for part in parts for entry in matrix(vector[part])]
+    def on_each_part(times: Multiplier) -> Map:
+        return lambda vector: list(chain.from_iterable(times(vector[part]) for part in parts))
 
     joined = [entry for seed in seeds for entry in seed]
     basis, matrices = _spin(ring, [*map(on_each_part, maps)], joined, size // len(seeds))
@@ -99,8 +101,8 @@ def _require_simple(
     require(len(dual_basis) == dim, "a module is not shown to be simple")
 
 
-def _read_simple(ring: Residues, entry: dict[str, Any], maps: Sequence[Matrix]) -> Simple:
-    size, degree = len(maps[0].rows), len(entry["factor"]) - 1
+def _read_simple(ring: Residues, entry: dict[str, Any], maps: Sequence[Multiplier], size: int) -> Simple:
+    degree = len(entry["factor"]) - 1
     seeds = [ring.read(each, "a seed", size) for each in entry["seeds"]]
     factor, covector = (
         ring.read(entry["factor"], "a factor", degree + 1),
@@ -129,7 +131,8 @@ def simple_modules(entry: dict[str, Any], maps: Sequence[Matrix], prime: int, bu
     """Simple modules, no two of which are isomorphic: they differ in dimension, or in the probe's trace."""
     ring = Residues(prime, budget)
     probe = _read_element(ring, entry["probe"], len(maps))
-    modules = [_read_simple(ring, each, maps) for each in entry["modules"]]
+    actions = [multiplier(matrix.rows, prime, budget) for matrix in maps]
+    modules = [_read_simple(ring, module, actions, len(maps[0].rows)) for module in entry["modules"]]
     require(
         len(set(marks(probe, modules, prime, budget))) == len(modules), "two modules are not shown to differ"
     )

@@ -49,6 +49,9 @@ class Span:
         entries = [entry % self.prime for entry in vector]
         return int.from_bytes(struct.pack(f"<{len(entries)}Q", *entries), "little")
 
+    def _unpack(self, packed: int, count: int) -> tuple[int, ...]:
+        return struct.unpack(f"<{count}Q", packed.to_bytes(8 * count, "little"))
+
     def add(self, vector: Sequence[int], start: int = 0) -> list[int] | None:
         """None if the first `width` entries are new. Otherwise, what is left of the later entries.
 
@@ -58,7 +61,7 @@ class Span:
             raise OverLimits(f"a rank passes {_MOST_ROWS}")
         self._budget.spend(3 * len(vector))
         prime, packed, column, operations = self.prime, self._pack(vector), start, 0
-        stop = start + len(vector)
+        stop, idle = start + len(vector), 0
         # Invariant: `packed` holds the entries from `column` on, and those before are 0 modulo the prime.
         while packed and column < self.width:
             if operations % _BATCH == 0:
@@ -70,9 +73,14 @@ class Span:
                 packed += (prime - low) * self._rows[column]
             elif not packed & _SLOT:
                 skip = min(((packed & -packed).bit_length() - 1) // 64, self.width - column)
+            elif (
+                idle := idle + 1
+            ) % _BATCH == 0:  # turn multiples of the prime into zeros, which are skipped
+                self._budget.spend(3 * (stop - column))
+                packed = self._pack(self._unpack(packed, stop - column))
             packed, column, operations = packed >> 64 * skip, column + skip, operations + 1
         column = column if packed else self.width
-        rest = struct.unpack(f"<{stop - column}Q", packed.to_bytes(8 * (stop - column), "little"))
+        rest = self._unpack(packed, stop - column)
         if column == self.width:
             return [entry % prime for entry in rest]
         self._budget.hold(len(rest), 9)
