@@ -212,10 +212,11 @@ def number(value: Any, where: str) -> Any:
 
 def _sparse_row(value: Any, where: str) -> dict[int, Any]:
     flat = _listed(value, where)
-    row = {
-        integer(column, where): integers(entry, where) if isinstance(entry, list) else integer(entry, where)
-        for column, entry in zip(flat[::2], flat[1::2])
-    }
+    columns, entries = flat[::2], flat[1::2]
+    if not set(map(type, flat)) <= {int}:
+        columns = [integer(column, where) for column in columns]
+        entries = [integers(x, where) if isinstance(x, list) else integer(x, where) for x in entries]
+    row = dict(zip(columns, entries))
     if 2 * len(row) != len(flat):
         raise Malformed(f"{where} must list distinct columns, each followed by its entry")
     return row

@@ -5,15 +5,17 @@ entry c. An operator is then an integer matrix, and θ itself is one more.
 """
 
 import itertools
-from collections.abc import Callable, Collection, Iterable, Sequence
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from operator import mul
+from operator import eq, mul
 from typing import TYPE_CHECKING
 
-from ..budget import INTEGER_BYTES, Budget, bits_of
+from ..budget import GCD_COST, INTEGER_BYTES, Budget, bits_of
 from ..document import require
 from ..field import Amplitudes, Entries, Field, Scalar
+from .pieces import Rows
 from .spans import Span
 
 if TYPE_CHECKING:
@@ -57,7 +59,7 @@ def rule_of(field: Field, entries: Entries, size: int) -> Rule:
         for j, pairs in enumerate(field.block(value, denominator)):
             rows[row * degree + j] += [(column * degree + k, entry) for k, entry in pairs]
     bits = longest([entry for row in rows for _, entry in row])
-    return Rule(rows.__getitem__, denominator, sum(map(len, rows)) // len(rows) + 1, bits)
+    return Rule(rows.__getitem__, denominator, sum(map(len, rows)) // max(len(rows), 1) + 1, bits)
 
 
 def _pauli_rule(field: Field, strings: dict["String", Scalar]) -> Rule:
@@ -127,7 +129,7 @@ def scaled(field: Field, value: Scalar, vector: Vector) -> Vector:
 class Matrix:
     """An operator times `denominator`. No row's entries add up to more than `norm` in absolute value."""
 
-    def __init__(self, rows: Sequence[Collection[tuple[int, int]]], denominator: int, budget: Budget) -> None:
+    def __init__(self, rows: Rows, denominator: int, budget: Budget) -> None:
         self.rows, self.denominator, self._budget = rows, denominator, budget
         self._lengths = list(map(len, rows))
         budget.hold(2 * (sum(self._lengths) + len(rows)), 8)
@@ -144,6 +146,19 @@ class Matrix:
     def of(cls, field: Field, entries: Entries, size: int) -> "Matrix":
         rule = rule_of(field, entries, size)
         return cls([rule.row(k) for k in range(size * field.degree)], rule.denominator, field.budget)
+
+    @classmethod
+    def in_lowest_terms(cls, rows: Rows, denominator: int, budget: Budget) -> "Matrix":
+        matrix = cls(rows, denominator, budget)
+        if denominator == 1:
+            return matrix
+        count, bits = sum(matrix._lengths), matrix.norm.bit_length()
+        budget.compute(2 * GCD_COST * count, bits, denominator.bit_length())
+        budget.hold(count, 100, bits)
+        common = math.gcd(denominator, *(entry for row in rows for _, entry in row))
+        return cls(
+            [[(c, entry // common) for c, entry in row] for row in rows], denominator // common, budget
+        )
 
     def __call__(self, vector: Sequence[int]) -> Vector:
         bits = longest(vector), self.norm.bit_length()
@@ -173,37 +188,47 @@ def passes_rank_test(field: Field, vectors: Iterable[Vector], prime: int) -> boo
     return True
 
 
+def product(left: Matrix, right: Matrix, scale: int, budget: Budget) -> Iterator[dict[int, int]]:
+    """The rows of scale·left·right, without their zeros. The denominators are left out."""
+    rows, lengths = right.rows, right._lengths
+    counts = [sum([lengths[k] for k, _ in row]) for row in left.rows]
+    bits = left.norm.bit_length() + scale.bit_length(), right.norm.bit_length()
+    budget.compute(sum(left._lengths), bits[0], scale.bit_length())
+    budget.compute(3 * sum(counts) + 5 * len(counts), *bits)
+    budget.borrow(max(counts), 100, sum(bits))
+    for row in left.rows:
+        total: dict[int, int] = {}
+        for k, weight in row:
+            weight *= scale
+            for column, entry in rows[k]:
+                total[column] = total.get(column, 0) + weight * entry
+        yield total if all(total.values()) else {column: entry for column, entry in total.items() if entry}
+
+
 def intertwines(link: Matrix, source: Matrix, target: Matrix, budget: Budget) -> bool:
     """Whether link·source = target·link."""
     scales = (1, 1) if source is target else (target.denominator, source.denominator)
-    bits = link.norm.bit_length() + max(scales).bit_length() - 1, max(source.norm, target.norm).bit_length()
-    for of_link, of_target in zip(link.rows, target.rows):
-        count = sum(len(source.rows[k]) for k, _ in of_link) + sum(len(link.rows[k]) for k, _ in of_target)
-        budget.compute(3 * count + 10, *bits)
-        budget.borrow(count, 100, sum(bits))
-        forward = [(column, x * y * scales[0]) for k, x in of_link for column, y in source.rows[k]]
-        if merged(
-            forward + [(column, -x * y * scales[1]) for k, x in of_target for column, y in link.rows[k]]
-        ):
-            return False
-    return True
+    return all(map(eq, product(link, source, scales[0], budget), product(target, link, scales[1], budget)))
 
 
 def commute(a: Matrix, b: Matrix, budget: Budget) -> bool:
     return intertwines(a, b, b, budget)
 
 
-def modulo(field: Field, entries: Entries, size: int, prime: int, root: int) -> Matrix:
-    """The matrix modulo the prime, with the root in place of θ."""
-    denominator = field.denominator(entries.values())
-    require(denominator % prime, "the prime divides a denominator")
-    field.budget.compute(
-        5 * (len(entries) * field.degree + size), max(map(bits_of, entries.values()), default=0)
-    )
-    field.budget.hold(len(entries) + size, 100)
-    inverse = pow(denominator, -1, prime)
-    powers = [pow(root, k, prime) * inverse for k in range(field.degree)]
-    rows: list[Row] = [[] for _ in range(size)]
-    for (row, column), value in entries.items():
-        rows[row].append((column, sum(map(mul, field.times_denominator(value, denominator), powers)) % prime))
-    return Matrix(rows, 1, field.budget)
+def modulo(field: Field, matrix: Matrix, prime: int, root: int) -> Matrix:
+    """The matrix modulo the prime, with the root in place of θ. An entry whose residue is 0 stays listed."""
+    require(matrix.denominator % prime, "the prime divides a denominator")
+    degree, count = field.degree, sum(matrix._lengths) + len(matrix.rows)
+    field.budget.compute(5 * count, matrix.norm.bit_length())
+    field.budget.hold(count // degree, 100)
+    inverse = pow(matrix.denominator, -1, prime)
+    powers = [pow(root, j, prime) * inverse % prime for j in range(degree)]
+    rows: list[dict[int, int]] = [{} for _ in matrix.rows[::degree]]
+    # An entry's coefficient of θ^j is what its row for θ^j makes of its column's 1.
+    for j, power in enumerate(powers):
+        for total, row in zip(rows, matrix.rows[j::degree]):
+            for position, entry in row:
+                if position % degree == 0:
+                    column = position // degree
+                    total[column] = (total.get(column, 0) + power * entry) % prime
+    return Matrix([row.items() for row in rows], 1, field.budget)

@@ -1,14 +1,14 @@
 """A rational change of basis that splits the space into copies of some sectors, checked exactly."""
 
 import itertools
-from collections.abc import Mapping, Sequence
-from fractions import Fraction
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from ..budget import Budget, bits_of
 from ..document import ROWS, in_range, integer, integers, list_of, of_length, record, require, tuple_of
-from ..field import Entries
-from ..problem import Problem
+from ..problem import Operator, Problem
+from .pieces import Rows
+from .ranks import Matrix, Row, intertwines, merged, operator_rule, product
 from .spans import read_prime
 
 SPLIT = record(sectors=list_of(tuple_of(integer, integer)), basis=ROWS, pivots=integers, prime=integer)
@@ -16,16 +16,11 @@ SPLIT = record(sectors=list_of(tuple_of(integer, integer)), basis=ROWS, pivots=i
 Sparse = dict[int, int]  # a vector of integers, without its zeros
 
 
-def _combination(weights: Mapping[int, int], vectors: Sequence[Sparse], budget: Budget, bits: int) -> Sparse:
-    """Σ weight·vector, for factors of at most this many bits."""
-    count = sum(len(vectors[k]) for k in weights)
-    budget.compute(2 * count + 10, bits, bits)
-    budget.borrow(count, 100, 2 * bits)
-    total: Sparse = {}
-    for k, weight in weights.items():
-        for position, entry in vectors[k].items():
-            total[position] = total.get(position, 0) + weight * entry
-    return {position: entry for position, entry in total.items() if entry}
+def are_rational(rows: Sequence[dict[int, Any]], width: int) -> bool:
+    """Whether some rows of the file have integers for entries, and their columns in range."""
+    return all(
+        set(map(type, row.values())) == {int} and min(row) >= 0 and max(row) < width for row in rows if row
+    )
 
 
 class Solver:
@@ -84,8 +79,10 @@ class Split:
         require(
             are_positive and sum(a * b for a, b in listed) == size, "the sectors do not add up to the space"
         )
-        is_rational = all(type(x) is int and 0 <= c < size for row in self.basis for c, x in row.items())
-        require(is_rational, "the split's basis has an entry that is not rational, or is out of range")
+        require(
+            are_rational(self.basis, size),
+            "the split's basis has an entry that is not rational, or is out of range",
+        )
         Solver(self.basis, read_prime(entry["prime"]), problem.budget, tracked=False)
         self.copies: list[int] = [copies for _, copies in listed]
         edges = itertools.accumulate((width for width, _ in listed), initial=0)
@@ -96,63 +93,70 @@ class Split:
         pivots = of_length(entry["pivots"], "the split's list of pivots", self.size)
         self._pivots = [in_range(each, "a pivot of the split", size) for each in pivots]
         self._scale = in_range(entry["basis"]["denominator"], "the split's denominator", 2**64, 1)
-        self._bits = bits_of(x for row in self.basis for x in row.values())
-        self.matrices = [self._on_module(problem.entries(each)) for each in problem.generators]
+        self._change = self._as_columns()
+        self.matrices = [self._on_module(generator) for generator in problem.generators]
 
-    def _on_module(self, entries: Entries) -> Entries:
-        """The basis is rational, so each power of θ has an integer matrix that is treated alone."""
-        field, denominator = self._problem.field, self._problem.field.denominator(entries.values())
-        field.budget.spend((len(entries) * 5 + len(self.basis)) * field.degree)
-        field.budget.borrow((len(entries) + len(self.basis)) * field.degree, 250)
-        powers: list[list[Sparse]] = [[{} for _ in self.basis] for _ in range(field.degree)]
-        for (row, column), value in entries.items():
-            for columns, entry in zip(powers, field.times_denominator(value, denominator)):
-                if entry:
-                    columns[column][row] = entry
-        parts, scale = [self._restricted(columns) for columns in powers], denominator * self._scale**2
-        keys = dict.fromkeys(key for part in parts for key in part)
-        bits = bits_of([scale, *(x for part in parts for x in part.values())])
-        field.keep(len(keys), 2 * bits)
-        field.budget.compute(5 * len(keys) * field.degree, bits, bits)
-        numerators = ((key, [part.get(key, 0) for part in parts]) for key in keys)
-        return {
-            key: tuple(Fraction(x, scale) if x % scale else x // scale for x in own)
-            for key, own in numerators
-        }
+    def _as_columns(self) -> Matrix:
+        """The matrix B whose columns are the numerators of the basis."""
+        budget, degree = self._problem.budget, self._problem.field.degree
+        count = degree * sum(map(len, self.basis))
+        budget.spend(3 * count)
+        budget.hold(count, 200)
+        rows: list[Row] = [[] for _ in range(len(self.basis) * degree)]
+        for k, vector in enumerate(self.basis):
+            for (state, entry), j in itertools.product(vector.items(), range(degree)):
+                rows[state * degree + j].append((k * degree + j, entry))
+        return Matrix(rows, 1, budget)
 
-    def _restricted(self, columns: list[Sparse]) -> dict[tuple[int, int], int]:
-        """A matrix on the module, times the square of the basis's denominator.
+    def _on_module(self, operator: Operator) -> Matrix:
+        """The matrix M of a generator G on the module, once G·B = B·(M on each copy) is checked."""
+        field, budget = self._problem.field, self._problem.budget
+        rule = operator_rule(field, operator, len(self.basis))
+        budget.compute(len(self._change.rows) * (rule.cost + 4) * 4, rule.bits)
+        rows = []
+        for position in range(len(self._change.rows)):
+            rows.append(merged(rule.row(position)).items())
+            budget.hold(len(rows[-1]) + 2, 100, rule.bits)
+        whole = Matrix(rows, rule.denominator, budget)
+        matrix = Matrix(self._read_off(whole), whole.denominator * self._scale**2, budget)
+        every_copy = [sector for sector, firsts in enumerate(self.firsts) for _ in firsts]
+        is_kept = intertwines(self._change, self.on_sectors(matrix, every_copy), whole, budget)
+        require(is_kept, "a generator does not act alike on the copies of a sector")
+        return Matrix.in_lowest_terms(matrix.rows, matrix.denominator, budget)
 
-        It is read off the images of the first copies at their pivots, and then checked on every copy.
-        """
-        budget, found = self._problem.budget, dict[tuple[int, int], int]()
-        bits = bits_of(x for column in columns for x in column.values()) + 2 * self._bits + 64
+    def _read_off(self, whole: Matrix) -> Rows:
+        """M's rows, if G keeps the sectors: the first copies' images at their pivots. This proves nothing."""
+        budget, degree = self._problem.budget, self._problem.field.degree
+        at_pivots = [whole.rows[pivot * degree + j] for pivot in self._pivots for j in range(degree)]
+        images = product(Matrix(at_pivots, 1, budget), self._change, 1, budget)
+        bits = whole.norm.bit_length() + 2 * self._change.norm.bit_length()
+        rows = []
         for run, firsts in zip(self.runs, self.firsts):
-            readers = {self._pivots[r]: k for k, r in enumerate(run)}
-            for k in range(len(run)):
-                images = [_combination(self.basis[first + k], columns, budget, bits) for first in firsts]
-                read = ((readers[c], x, c) for c, x in images[0].items() if c in readers)
-                weights = {r: x * self.basis[firsts[0] + r].get(c, 0) for r, x, c in read}
-                for first, image in zip(firsts, images):
-                    rebuilt = _combination(
-                        {first + r: x for r, x in weights.items()}, self.basis, budget, bits
+            last = {self._pivots[r]: r for r in run}
+            low, high = firsts[0] * degree, (firsts[0] + len(run)) * degree
+            shift = run.start * degree - low
+            for k, r in enumerate(run, firsts[0]):
+                pivot = self._pivots[r]
+                weight = self.basis[k].get(pivot, 0) if last[pivot] == r else 0
+                for image in itertools.islice(images, degree):
+                    budget.compute(len(image), bits, weight.bit_length())
+                    budget.hold(len(image) + 2, 100, bits)
+                    rows.append(
+                        {
+                            c + shift: weight * x for c, x in image.items() if weight and low <= c < high
+                        }.items()
                     )
-                    is_kept = rebuilt == {c: x * self._scale**2 for c, x in image.items()}
-                    require(is_kept, "a generator does not act alike on the copies of a sector")
-                found |= {(run[r], run[k]): x for r, x in weights.items() if x}
-        return found
+        return rows
 
-    def on_sectors(self, groups: Sequence[Sequence[int]]) -> list[list[Entries]]:
-        """For each of some disjoint lists of sectors, the generators on their direct sum."""
-        places: dict[int, tuple[int, int]] = {}
-        for index, group in enumerate(groups):
-            places |= {c: (index, k) for k, c in enumerate(c for sector in group for c in self.runs[sector])}
-        count = sum(map(len, self.matrices)) + len(groups) * len(self.matrices)
-        self._problem.budget.spend(3 * count)
-        self._problem.budget.hold(count, 200)
-        parts: list[list[Entries]] = [[{} for _ in self.matrices] for _ in groups]
-        for generator, entries in enumerate(self.matrices):
-            for (row, column), value in entries.items():
-                if row in places:
-                    parts[places[row][0]][generator][places[row][1], places[column][1]] = value
-        return parts
+    def on_sectors(self, matrix: Matrix, sectors: Sequence[int]) -> Matrix:
+        """One of the `matrices` on the direct sum of some sectors."""
+        budget, degree = self._problem.budget, self._problem.field.degree
+        rows: list[Collection[tuple[int, int]]] = []
+        for sector in sectors:
+            start, stop = self.runs[sector].start * degree, self.runs[sector].stop * degree
+            part, shift = matrix.rows[start:stop], len(rows) - start
+            count = sum(map(len, part)) + len(part)
+            budget.spend(3 * count)
+            budget.hold(count, 100)
+            rows += [[(c + shift, entry) for c, entry in row] for row in part] if shift else part
+        return Matrix.in_lowest_terms(rows, matrix.denominator, budget)

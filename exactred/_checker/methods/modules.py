@@ -55,18 +55,17 @@ def proved_modules(problem: Problem, witness: dict[str, Any]) -> ProvedModules:
     )
     size, prime = len(sectors), read_prime(witness["modular"]["prime"])
     symmetries = [read_matrix(field, each, size, "a symmetry") for each in witness["symmetries"]]
-    pairs = itertools.product(
-        *([Matrix.of(field, each, size) for each in own] for own in (matrices, symmetries))
-    )
+    exact_maps = [Matrix.of(field, entries, size) for entries in matrices]
+    exact_symmetries = [Matrix.of(field, entries, size) for entries in symmetries]
+    pairs = itertools.product(exact_maps, exact_symmetries)
     require(all(commute(a, b, budget) for a, b in pairs), "a symmetry does not commute with a generator")
     # The polynomial may be reducible, so every one of its roots modulo the prime is checked.
     proofs = witness["modular"]["roots"]
     roots = read_roots(field.polynomial, [proof["root"] for proof in proofs], prime, budget)
     results = []
     for proof, root in zip(proofs, roots):
-        maps, others = (
-            [modulo(field, each, size, prime, root) for each in own] for own in (matrices, symmetries)
-        )
+        maps = [modulo(field, matrix, prime, root) for matrix in exact_maps]
+        others = [modulo(field, matrix, prime, root) for matrix in exact_symmetries]
         results.append(_blocks_modulo(budget, proof, maps, others, sectors, prime))
     require(all(blocks == results[0][0] for blocks, _ in results), "the blocks differ between the roots")
     return ProvedModules(results[0][0], size, matrices, symmetries, [simples for _, simples in results])

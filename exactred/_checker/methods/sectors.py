@@ -5,15 +5,16 @@ from collections import Counter
 from typing import Any, NamedTuple
 
 from ..document import ROWS, in_range, integer, integers, list_of, of_length, record, require, text
-from ..field import Entries, Field
+from ..field import Field
 from ..lemmas.blocks import block_facts
 from ..lemmas.graded import MODULAR, require_filled
 from ..lemmas.norton import ELEMENT, MODULE_LIST, SIMPLE_MODULES, Simple, marks, true_modules
+from ..lemmas.pieces import Rows
 from ..lemmas.ranks import Matrix, intertwines, modulo, vector_of
 from ..lemmas.seeds import require_lone_blocks
 from ..lemmas.spans import read_prime, read_roots
-from ..lemmas.split import SPLIT, Split
-from ..problem import Method, Problem, read_matrix, read_rows
+from ..lemmas.split import SPLIT, Split, are_rational
+from ..problem import Method, Problem, read_rows
 
 _ROOT = record(
     root=integer,
@@ -41,9 +42,9 @@ class _Sector(NamedTuple):
 
     number: int
     size: int
-    matrices: list[Entries]
-    symmetries: list[Entries]
-    links: list[tuple[Entries, int]]  # each with its number of rows
+    matrices: list[Matrix]
+    symmetries: list[Matrix]
+    links: list[Matrix]
 
 
 class ProvedSectors(NamedTuple):
@@ -67,29 +68,41 @@ def _require_generated(field: Field, split: Split, seeds: dict[int, int], witnes
         owners = [(sector, c) for sector in seeds for c in split.runs[sector]]
         numbers = {(k, k): field.of(sector) for k, (sector, _) in enumerate(owners) if sector}
         start = {k: field.one for k, (sector, c) in enumerate(owners) if c == seeds[sector]}
-        maps = [
-            Matrix.of(field, each, len(owners)) for each in (*split.on_sectors([list(seeds)])[0], numbers)
-        ]
+        maps = [split.on_sectors(matrix, list(seeds)) for matrix in split.matrices]
+        maps.append(Matrix.of(field, numbers, len(owners)))
         require_filled(field, witness["generated"], maps, [vector_of(field, start, len(owners))])
 
 
+def _numerators(field: Field, entry: dict[str, Any], height: int, width: int, what: str) -> Rows:
+    """The rows of a matrix of the file, times its denominator. Over ℚ they need no converting."""
+    rows = of_length(entry["rows"], what, height)
+    if field.degree == 1 and entry["denominator"] > 0 and are_rational(rows, width):
+        return [row.items() for row in rows]
+    rows = read_rows(field, entry, width, what)
+    entries = {(r, c): value for r, row in enumerate(rows) for c, value in row.items()}
+    return Matrix.of(field, entries, height).rows
+
+
 def _read_rest(field: Field, split: Split, entries: list[dict[str, Any]]) -> list[_Sector]:
-    rest, maps = list[_Sector](), list[list[Matrix]]()
-    for entry, matrices in zip(entries, split.on_sectors([[each["sector"]] for each in entries])):
-        size, links = len(split.runs[entry["sector"]]), []
-        maps.append([Matrix.of(field, each, size) for each in matrices])
-        symmetries = [read_matrix(field, each, size, "a symmetry") for each in entry["symmetries"]]
-        arrows = [(each, size, maps[-1]) for each in symmetries]
+    rest: list[_Sector] = []
+    for entry in entries:
+        size = len(split.runs[entry["sector"]])
+        maps = [split.on_sectors(matrix, [entry["sector"]]) for matrix in split.matrices]
+        sector = _Sector(entry["sector"], size, maps, [], [])
+        arrows = []  # each with the sector that it leads to
+        for written in entry["symmetries"]:
+            rows = _numerators(field, written, size, size, "a symmetry")
+            sector.symmetries.append(Matrix.in_lowest_terms(rows, written["denominator"], field.budget))
+            arrows.append((sector.symmetries[-1], sector))
         for link in entry["links"]:
-            height = rest[in_range(link["target"], "a link's target", len(rest))].size
-            rows = of_length(read_rows(field, link["matrix"], size, "a link"), "a link", height)
-            links.append(({(r, c): value for r, row in enumerate(rows) for c, value in row.items()}, height))
-            arrows.append((*links[-1], maps[link["target"]]))
-        for each, height, targets in arrows:
-            arrow = Matrix.of(field, each, height)
-            commutes = all(intertwines(arrow, *pair, field.budget) for pair in zip(maps[-1], targets))
+            target = rest[in_range(link["target"], "a link's target", len(rest))]
+            rows = _numerators(field, link["matrix"], target.size, size, "a link")
+            sector.links.append(Matrix(rows, 1, field.budget))
+            arrows.append((sector.links[-1], target))
+        for arrow, target in arrows:
+            commutes = all(intertwines(arrow, *pair, field.budget) for pair in zip(maps, target.matrices))
             require(commutes, "a sector's symmetry or link does not commute with a generator")
-        rest.append(_Sector(entry["sector"], size, matrices, symmetries, links))
+        rest.append(sector)
     return rest
 
 
@@ -98,11 +111,9 @@ def _classes(field: Field, rest: list[_Sector], proof: dict[str, Any], prime: in
     found, probe = list[tuple[int, Simple, bool]](), proof.get("probe", [])
     require(bool(probe) == bool(rest), "the probe and the rest of the sectors must come together")
     for sector, entry in zip(rest, of_length(proof["rest"], "the list of the sectors' modules", len(rest))):
-        maps, symmetries = (
-            [modulo(field, each, sector.size, prime, root) for each in own]
-            for own in (sector.matrices, sector.symmetries)
-        )
-        links = [modulo(field, each, height, prime, root) for each, height in sector.links]
+        maps = [modulo(field, matrix, prime, root) for matrix in sector.matrices]
+        symmetries = [modulo(field, matrix, prime, root) for matrix in sector.symmetries]
+        links = [modulo(field, matrix, prime, root) for matrix in sector.links]
         own = entry | {"algebra": {"modules": entry["modules"], "probe": probe}}
         for module in true_modules(own, maps, symmetries, prime, field.budget):
             recurs = any(x % prime for link in links for x in link(module.seeds[0]))
@@ -139,7 +150,7 @@ def proved_sectors(problem: Problem, witness: dict[str, Any]) -> ProvedSectors:
         for form in proof["forms"]:
             of_length(form, "a form of the seeds' probe", len(split.matrices) + 1)
         if seeds:
-            maps = [modulo(field, each, split.size, prime, root) for each in split.matrices]
+            maps = [modulo(field, matrix, prime, root) for matrix in split.matrices]
             require_lone_blocks(maps, split.runs, seeds, proof["forms"], prime, field.budget)
         proved.classes[root] = _classes(field, rest, proof, prime, root)
     return proved

@@ -98,11 +98,13 @@ def steady_dim(problem: OpenProblem, witness: dict[str, Any]) -> dict[str, Any]:
     listed: Entries = {}
     for row, vector in enumerate(vectors):
         listed.update(((row, position[column]), value) for column, value in vector.items())
+    kernel = Matrix.of(field, listed, len(vectors))
+    generator = Matrix.of(field, banded, size)
     prime = read_prime(witness["modular"]["prime"])
     for root in read_roots(field.polynomial, witness["modular"]["roots"], prime, field.budget):
-        independent = _banded_rank(modulo(field, listed, len(vectors), prime, root), prime, problem)
+        independent = _banded_rank(modulo(field, kernel, prime, root), prime, problem)
         require(independent == len(vectors), "the kernel's vectors are not independent modulo the prime")
-        rank = _banded_rank(modulo(field, banded, size, prime, root), prime, problem)
+        rank = _banded_rank(modulo(field, generator, prime, root), prime, problem)
         require(
             rank == size - len(vectors), "the rank modulo the prime leaves room for more steady operators"
         )
