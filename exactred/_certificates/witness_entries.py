@@ -313,6 +313,8 @@ def _commuting(witness: CommutingWitness) -> dict[str, Any]:
     space: dict[str, Any] = {"method": "commuting", "module": _module(witness.by_total_spin)}
     if witness.split is not None:
         space = {"method": NeedsVersion2("commuting sectors"), "split": _split_entry(witness.split)}
+    if ratios is not None and not ratios.holds_everywhere:
+        space["method"] = NeedsVersion3(space["method"])
     return {
         **space,
         "weights": witness.weights,

@@ -179,10 +179,14 @@ class EigenvectorGroup:
 
 @dataclass(frozen=True)
 class Ratios:
-    """Each generator but the lead is numerator(E) / denominator(E), for the E of `CommutingWitness`."""
+    """Each generator but the lead is numerator(E) / denominator(E), for the E of `CommutingWitness`.
+
+    Unless `holds_everywhere`, that is so only on the eigenspaces of E that have several dimensions.
+    """
 
     denominator: Polynomial
     numerators: Sequence[Polynomial]
+    holds_everywhere: bool = True
 
 
 @dataclass(frozen=True)

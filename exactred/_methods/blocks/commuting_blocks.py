@@ -18,6 +18,7 @@ so that a coincidence grows ever less likely. A `run` is the slice of coordinate
 import itertools
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -39,6 +40,9 @@ from ..witnesses import CommutingWitness, DiagonalWitness, EigenvectorGroup, Ind
 from .block_decomposition import Family, MatrixBlocks, multiplicities
 from .representations import Representation
 from .sector_basis import diagonal_block
+
+# Up to this many eigenvalues a certificate's ratios hold on all of them, which checkers of version 1 ask for.
+_FEW_EIGENVALUES = 128
 
 
 class DiagonalBlocks(MatrixBlocks):
@@ -224,11 +228,6 @@ class _Diagonalisation:
             groups.append(EigenvectorGroup(polynomial, hstack(parts)))
         return groups
 
-    def whole(self) -> _Eigenspaces:
-        """All the eigenspaces."""
-        vectors = hstack([group.vectors for group in self.groups])
-        return _Eigenspaces(self.element, _product(self._holders), vectors)
-
 
 def _diagonalise(
     representation: Representation, element: SparseMatrix, seed: int, place: Place
@@ -346,31 +345,44 @@ class CommutingBlocks(MatrixBlocks):
     def _separate(self) -> tuple[SparseMatrix, list[Family]]:
         return self._diagonalisation.element, list(self.family_sectors)
 
-    def _ratios_on_whole(self) -> Ratios | None:
-        """A certificate states each generator as one ratio on the whole representation, if it needs any."""
+    def _ratios(self) -> Ratios | None:
+        """A certificate states each generator as one ratio on the whole representation, if it needs any.
+
+        Whatever commutes with the element is a number on its simple eigenspaces. So a ratio need not hold on
+        those, and is far shorter if it does not.
+        """
+        diagonalisation = self._diagonalisation
         size = self.representation.size
-        # Whatever commutes with a matrix that has simple eigenvalues is a function of it.
-        if not self._other_maps or self._diagonalisation.degree == size:
+        if not self._other_maps or diagonalisation.degree == size:
             return None
-        spaces = self._diagonalisation.whole()
+        groups = diagonalisation.groups
+        whole = _product(group.polynomial for group in groups)
+        holds_everywhere = diagonalisation.degree <= _FEW_EIGENVALUES
+        if not holds_everywhere:
+            groups = [group for group in groups if group.vectors.shape[1] > 1]
+        minimal = _product(group.polynomial for group in groups)
+        spaces = _Eigenspaces(diagonalisation.element, minimal, hstack([group.vectors for group in groups]))
         for seed in itertools.count():
-            ratios = _guess_ratios(
-                spaces, self._other_maps, small_integers(seed + 1, size, 1, 1000 << seed), seed
-            )
+            if holds_everywhere:
+                right = small_integers(seed + 1, size, 1, 1000 << seed)
+            else:
+                right = spaces.vectors @ small_integers(seed + 1, spaces.vectors.shape[1], 1, 1000 << seed)
+            ratios = _guess_ratios(spaces, self._other_maps, right, seed)
             # The generators are proved to be functions, so only a denominator that vanishes spoils a guess.
-            if not ratios.denominator.gcd(spaces.minimal).degree:
-                return ratios
+            if not ratios.denominator.gcd(whole).degree:
+                return replace(ratios, holds_everywhere=holds_everywhere)
         raise AssertionError
 
     def witness(self) -> CommutingWitness:
-        ratios = self._ratios_on_whole()
+        ratios = self._ratios()
         element = self._diagonalisation.element
         groups = self._diagonalisation.groups
         # If the vectors still give a basis after the denominator has acted, then that is invertible.
         denominator = Polynomial([ONE]) if ratios is None else ratios.denominator
         chains = []
         for group in groups:
-            chains.append((evaluate(denominator, element, group.vectors), group.polynomial.degree))
+            _, remainder = divmod(denominator, group.polynomial)  # the polynomial kills the vectors
+            chains.append((evaluate(remainder, element, group.vectors), group.polynomial.degree))
         # Take the sum of one vector from each group. It has as many independent images under the element's
         # powers as the groups' polynomials have roots in all, only if no two of those roots are equal.
         firsts = hstack([vectors.columns([0]) for vectors, _ in chains])

@@ -66,6 +66,7 @@ from .intertwiners import (
     survives,
 )
 from .irreducible_sectors import IrreducibleSectors
+from .isotypic_components import Recipe
 from .modular_blocks import ModularBlocks, SectorMaps, blocks_modulo
 from .representations import SectorRepresentation
 
@@ -87,13 +88,37 @@ def _links_survive(proved: ProvedBlocks, blocks: ModularBlocks) -> bool:
     return True
 
 
+def _rescaling_factors(maps: Sequence[SparseMatrix], place: Place) -> list[int] | None:
+    """For each map, the residue of the number by which `rescaled` multiplies it. None if one has none."""
+    factors = []
+    for matrix in maps:
+        rescaled = matrix.rescaled().values.at(place) % place.prime
+        factor = 1
+        if rescaled.any():
+            position = rescaled.argmax()
+            entry = int(matrix.values.at(place)[position]) % place.prime
+            if not entry:
+                return None
+            factor = int(rescaled[position]) * pow(entry, -1, place.prime) % place.prime
+        factors.append(factor)
+    return factors
+
+
+def _restated(recipe: Recipe, factors: Sequence[int], prime: int) -> Recipe:
+    """A recipe in the generators, from one in these multiples of them."""
+    weights = np.array([1, *factors], dtype=np.int64)
+    return [(np.array(forms, dtype=np.int64) * weights % prime).tolist() for forms in recipe]
+
+
 def _rest_witnesses(
-    sectors: Sequence[SectorMaps], proved: ProvedBlocks, place: Place
+    sectors: Sequence[SectorMaps], proved: ProvedBlocks, maps: Sequence[SparseMatrix], place: Place
 ) -> list[PlaceWitness] | None:
     """What the checker needs of each sector under one residue map. None if its prime is bad or unlucky."""
-    # The proof used multiples of the generators. The certificate states the generators themselves, and may
-    # have a larger field, so the MeatAxe runs again.
-    blocks = blocks_modulo(sectors, place)
+    # The proof used multiples of the generators, which have the same modules. The certificate may have a
+    # larger field or another prime, and then the MeatAxe runs again, on the generators themselves.
+    factors = _rescaling_factors(maps, place) if place == proved.blocks.place else None
+    blocks = proved.blocks if factors else blocks_modulo(sectors, place)
+    factors = factors or [1] * len(maps)
     if blocks is None or blocks.badness != proved.blocks.badness or not _links_survive(proved, blocks):
         return None
     probe = blocks.catalogue.separating_probe()
@@ -112,8 +137,10 @@ def _rest_witnesses(
         modules = []
         for component in blocks.components[index].values():
             seeds = component.basis[:, 0]  # the vector that generates each copy
-            modules.append(SimpleModule(component.recipe, component.factor, seeds, component.covector))
-        witnesses.append(PlaceWitness(place, SimpleModules(modules, probe), commutant))
+            element = _restated(component.recipe, factors, place.prime)
+            modules.append(SimpleModule(element, component.factor, seeds, component.covector))
+        algebra = SimpleModules(modules, _restated(probe, factors, place.prime))
+        witnesses.append(PlaceWitness(place, algebra, commutant))
     return witnesses
 
 
@@ -306,7 +333,8 @@ class SectorBlocks(MatrixBlocks):
         probe = self._irreducible.probe_at(place)
         if probe is None:
             return None
-        rest = [] if self._proved is None else _rest_witnesses(sectors, self._proved, place)
+        maps = self.representation.maps
+        rest = [] if self._proved is None else _rest_witnesses(sectors, self._proved, maps, place)
         return None if rest is None else SectorsAtPlace(place, probe, rest)
 
     def _at_split_prime(self, field: Field, avoid: int) -> list[SectorsAtPlace]:
