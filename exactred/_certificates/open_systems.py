@@ -5,6 +5,7 @@ witness names the operator strings that serve as coordinates, and is then the us
 minimal model has a second closure, of the other side's linear forms on that space.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 from .._closure.closure import Closure
@@ -16,7 +17,7 @@ from .._methods.open.pair_frames import PairFrame
 from .._methods.witnesses import ClosureWitness
 from .._numbers.numbers import POWERS_OF_I
 from .._superoperators.operands import Operand, as_number
-from .._superoperators.sandwiches import ZX, ProductSum, SiteMatrix, X, Z
+from .._superoperators.sandwiches import ZX, Jump, ProductSum, SiteMatrix, X, Z
 from .certificate import Certificate
 from .encoding import (
     AlreadyJson,
@@ -70,16 +71,28 @@ class _ProductWriter:
         return {"terms": self.sum(operand.products), "entries": entries}
 
 
-def open_problem_entry(problem: OpenProblem) -> dict[str, Any]:
-    """The section `problem`, but for its field and any point."""
-    problem.system.model._require_finite("this certificate")
-    writer = _ProductWriter(problem)
-    sites = problem.layout.sites
+def _generators_entry(problem: OpenProblem, writer: _ProductWriter) -> list[dict[str, Any]]:
     generators = []
     for name, (hamiltonian, jumps) in problem.generators.items():
         terms = writer.sum(hamiltonian)
         weighted_jumps = [[jump.weight, writer.sum(jump.operator)] for jump in jumps]
         generators.append({"name": name, "hamiltonian": terms, "jumps": weighted_jumps})
+    return generators
+
+
+def jumps_entry(problem: OpenProblem, jumps: Sequence[Jump]) -> list[list[Any]]:
+    """Jumps that are combinations of the generators' own, with the matrices as the problem numbers them."""
+    writer = _ProductWriter(problem)
+    _generators_entry(problem, writer)
+    return [[jump.weight, writer.sum(jump.operator)] for jump in jumps]
+
+
+def open_problem_entry(problem: OpenProblem) -> dict[str, Any]:
+    """The section `problem`, but for its field and any point."""
+    problem.system.model._require_finite("this certificate")
+    writer = _ProductWriter(problem)
+    sites = problem.layout.sites
+    generators = _generators_entry(problem, writer)
     entry: dict[str, Any] = {"levels": NeedsVersion2(NeedsImaginary(sites.levels))}
     if not sites.is_trivial:
         entry["weights"] = [kind.weights for kind in sites.kinds]

@@ -20,7 +20,7 @@ from .._numbers.fields import Field
 from .._numbers.primes import Place, split_places, splits_often
 from .certificate import Certificate
 from .encoding import NeedsField, NeedsVersion3, WithNumbers, encode_document
-from .open_systems import open_problem_entry, space_entry
+from .open_systems import jumps_entry, open_problem_entry, space_entry
 from .problems import floats_entry
 
 
@@ -70,6 +70,8 @@ def steady_certificate(space: SteadySpace, floats: FloatRecord) -> Certificate:
     if space.drain is not None:
         ends, lowering, uses_drift = space.drain
         witness = {"method": NeedsVersion3("drain"), "ends": ends, "lowering": lowering, "drift": uses_drift}
+        if space.problem.system._has_parametric_jumps:
+            witness["jumps"] = jumps_entry(space.problem, space.problem.jumps_at(space.coefficients))
     elif isinstance(space, ReachableSteadySpace):
         witness = _rank_entry(space.kernels) | {"reachable": space_entry(space.space)}
     else:

@@ -6,17 +6,35 @@ from typing import Any
 from .._base.errors import InputError, located
 from .._base.text import shorten
 from .._model.saving import MISPLACED_KEYS
+from .._operators.parameters import monomial_key
 from .._systems.densities import mixture
 from .._systems.jumps import Several, several_operators
+from .._systems.parametric_jumps import ParametricJump
 from .._systems.rates import SavedRate
 from .documents import coefficient, require_keys
-from .table_values import as_table
+from .table_values import as_count, as_list, as_table
 
 Read = Callable[[Any], Any]
 
 
 def _shape(value: Any) -> tuple[int, ...]:
     return (len(value), *_shape(value[0])) if isinstance(value, list) and value else ()
+
+
+def _jump(value: Any, operator: Read) -> Any:
+    """An operator, or { polynomial = [[POWERS, OPERATOR], ...] } for a jump with parameters."""
+    if not isinstance(value, dict) or "polynomial" not in map(str.lower, value):
+        return operator(value)
+    pairs = as_list(require_keys(value, ("polynomial",), "a jump")["polynomial"], "polynomial")
+    if not pairs or not all(isinstance(pair, list) and len(pair) == 2 for pair in pairs):
+        raise InputError('a polynomial lists powers with operators, as in [[{ u = 1 }, "a0"], [{}, "a1"]]')
+    parts = {}
+    for powers, part in pairs:
+        monomial = {name: as_count(power, "a power", 1) for name, power in as_table(powers, "powers").items()}
+        if "" in monomial or monomial_key(monomial) in parts:
+            raise InputError("a polynomial needs named parameters, and each product of them once")
+        parts[monomial_key(monomial)] = (monomial, operator(part))
+    return ParametricJump(tuple(parts.values()))
 
 
 def _operators(value: Any, operator: Read) -> Several:
@@ -28,7 +46,8 @@ def _operators(value: Any, operator: Read) -> Several:
         )
     shape = _shape(value)
     has_pairs = len(shape) == 3 and shape[0] == shape[1] and shape[2] == 2
-    return Several(map(operator, [value] if has_pairs else several_operators(value)))
+    listed = [value] if has_pairs else several_operators(value)
+    return Several(_jump(jump, operator) for jump in listed)
 
 
 def require_no_number(rate: str, jump: Any) -> None:

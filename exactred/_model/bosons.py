@@ -29,8 +29,7 @@ def boson_sites(model_or_system: Any, more_operators: Iterable[Given] = ()) -> l
     model = model_or_system
     if not isinstance(model, Model):
         model = model_or_system.model
-        for jumps in model_or_system.jumps.values():
-            operators += jumps
+        operators += model_or_system._jump_operators
     space = model._known
     if space.basis:
         sites = space.basis.sites if space.basis.is_cut_off else None

@@ -20,6 +20,7 @@ from .._operators.wires_and_nodes import Wires
 from .._text.indices import Binding, UnboundIndexError, index_name, is_spin_index
 from .._text.paper_parser import PaperParser, needs_paper
 from .._text.parser import Parser
+from .._text.values import Affine
 from .graphs import Graph, read_graph
 from .pauli import PauliSum
 from .reading import OperatorReader
@@ -145,7 +146,10 @@ def _sites_named(value: Any, mode: str, reader: OperatorReader) -> tuple[int, bo
         parser.parse(is_trial=True)
         return parser.sites, False
     except InputError as error:  # it is raised again when the text is read, and its place is known
-        return 0, isinstance(error, UnboundIndexError)
+        has_free_index = isinstance(error, UnboundIndexError)
+        if mode == "operator" and not has_free_index:
+            return _sites_named(value, "model", reader)  # a jump may have parameters
+        return 0, has_free_index
 
 
 def count_sites(values: Collection[Any], mode: str, reader: OperatorReader) -> None:
@@ -179,7 +183,18 @@ def settle_size(dim: int | None, reader: OperatorReader) -> None:
 
 
 def for_each_site(value: Any, reader: OperatorReader) -> list[tuple[dict[str, str], Symbolic]] | None:
-    """For text with a free index, such as Sm_i: each value of the index, with its operator. Otherwise None.
+    """For text with a free index, such as Sm_i: each value of the index, with its operator. Else None."""
+    numbered = values_for_each_site(value, "operator", reader)
+    if numbered is None:
+        return None
+    parser, values = numbered
+    return [(indices, reader.sum_of(parser.operator_of(parsed), parser.sites)) for indices, parsed in values]
+
+
+def values_for_each_site(
+    value: Any, mode: str, reader: OperatorReader
+) -> tuple[Parser, list[tuple[dict[str, str], Affine]]] | None:
+    """The same in either of the parser's modes: the parser, and what it makes of each value of the index.
 
     An operator that reaches past the end of an open chain, even in part, is left out.
     """
@@ -190,7 +205,7 @@ def for_each_site(value: Any, reader: OperatorReader) -> list[tuple[dict[str, st
         or not needs_paper(value, "operator", reader.sites, lattice)
     ):
         return None
-    parser = PaperParser(value, "operator", reader.wires, reader.sites, lattice)
+    parser = PaperParser(value, mode, reader.wires, reader.sites, lattice)
     scopes: list[dict[str, Binding]] = [{}]
     while True:
         parser.scope = scopes[0]
@@ -211,10 +226,10 @@ def for_each_site(value: Any, reader: OperatorReader) -> list[tuple[dict[str, st
         operator = parser.parse()
         if not (operator.is_outside or operator.is_cut):
             values = {index: str(binding.value) for index, binding in parser.scope.items()}
-            operators.append((values, reader.sum_of(parser.operator_of(operator), parser.sites)))
+            operators.append((values, operator))
     if not operators:
         raise InputError(f"{shorten(value)!r} fits on none of the sites {parser.numbering}")
-    return operators
+    return parser, operators
 
 
 def _with_index(

@@ -10,7 +10,7 @@ of an index as qubits. A warning names the other meaning where two are likely. `
 import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -37,6 +37,8 @@ from .pauli import PauliSum, pauli_expansion
 from .site_sums import Given, SiteSum, Symbolic, as_without_cutoff, on_space
 from .space import Source
 from .space_reader import SpaceReader
+
+T = TypeVar("T")
 
 _OUTER_PRODUCT = re.compile(r" *\|([^|]*)><([^|]*)\| *")
 
@@ -181,7 +183,7 @@ class OperatorReader(SpaceReader):
             return [space.sites, space.recognised]
         return [space.sites]
 
-    def _on_first_fit(self, read: Callable[[Sites | None], Symbolic]) -> Symbolic:
+    def on_first_fit(self, read: Callable[[Sites | None], T]) -> T:
         """Read on the first sites that take it. If none does, the error is about the best known ones."""
         *earlier, last = self._operator_sites()
         for sites in earlier:
@@ -202,7 +204,7 @@ class OperatorReader(SpaceReader):
         if on_digits is not None and space.counts_digits(on_digits.sites):
             return on_digits  # it names a site that only the digits have
         try:
-            return self._on_first_fit(lambda sites: self._parsed_on(text, sites, is_even))
+            return self.on_first_fit(lambda sites: self._parsed_on(text, sites, is_even))
         except InputError:
             if on_digits is None or space.digits is None:
                 raise
@@ -257,7 +259,7 @@ class OperatorReader(SpaceReader):
         if isinstance(form, Products) and self.space.counts_digits(len(form.wires)):
             return self._evaluated_on(form, None)
         try:
-            return self._on_first_fit(lambda sites: self._evaluated_on(form, sites))
+            return self.on_first_fit(lambda sites: self._evaluated_on(form, sites))
         except InputError:
             if not self.space.is_one_site:
                 raise

@@ -87,9 +87,8 @@ def links_of(system: Lindbladian) -> Any:
     links = scipy.sparse.csr_array((system.dim, system.dim))
     for term in system.model.generators.values():
         links = links + pattern(term)
-    for operators in system.jumps.values():
-        for jump in map(pattern, operators):
-            links = links + jump + jump.T @ jump
+    for jump in map(pattern, system._jump_operators):
+        links = links + jump + jump.T @ jump
     return links
 
 

@@ -165,5 +165,5 @@ def watched_bosons(about: Model | Lindbladian) -> list[WatchedBoson]:
     if isinstance(about, Model):
         lattice = _BosonMoves(about, [], set(sites))
     else:
-        lattice = _BosonMoves(about.model, list(itertools.chain(*about.jumps.values())), set(sites))
+        lattice = _BosonMoves(about.model, about._jump_operators, set(sites))
     return [WatchedBoson(lattice, site) for site in sites]

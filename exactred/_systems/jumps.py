@@ -3,21 +3,26 @@
 L is linear in the Hamiltonian's terms and in the rates, which are polynomials in the parameters. So it is
 L0 + Σ m_k(λ)·L_k for distinct monomials m_k, as a closed model is, and each L_k is one generator for the
 methods. It holds all that m_k multiplies: a term of the Hamiltonian, and jumps with their weights.
+A jump with parameters inside it is spread over several terms (`parametric_jumps.py`).
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 from .._adapters.libraries import is_table
 from .._base.errors import InputError, located
+from .._base.notes import note
 from .._base.text import brief, shorten
-from .._model.lattices import for_each_site, with_indices
+from .._model.lattices import with_indices
 from .._model.model import Model
 from .._model.reading import OperatorReader
 from .._model.site_sums import Given
 from .._numbers.numbers import ONE, ZERO, Number
 from .._operators.parameters import CONSTANT_NAME, Monomial, Parameters, monomial_key, monomial_name
-from .rates import FIXED, Rate, fixed_rate, rate_of, read_rate, spelled_alike
+from .jump_text import rate_under_root, read_jump_text
+from .parametric_jumps import Dissipator, ParametricJump, converted, monomial_product, parts_of
+from .rates import FIXED, Rate, first_spellings, fixed_rate, rate_of, read_rate
 
 
 class JumpGroup(NamedTuple):
@@ -97,8 +102,26 @@ def read_rates(jumps: Any, reader: OperatorReader) -> list[JumpGroup]:
             rate = FIXED if key is FIXED else read_rate(key, reader)
         if isinstance(value, list):
             _require_no_drives(value)
-        groups.append(JumpGroup(rate, tuple(several_operators(value))))
+        groups += _with_roots_as_rates(JumpGroup(rate, tuple(several_operators(value))), reader)
     return groups
+
+
+def _with_roots_as_rates(group: JumpGroup, reader: OperatorReader) -> list[JumpGroup]:
+    """Among jumps at the rate 1, sqrt(k)*A is the jump A at the rate k, as c_ops are written."""
+    if group.rate.parts != FIXED.parts:
+        return [group]
+    kept = []
+    rooted = []
+    for jump in group.operators:
+        texts = rate_under_root(jump) if isinstance(jump, str) else None
+        if texts is None:
+            kept.append(jump)
+            continue
+        label, operator = texts
+        with located(f"the rate in {shorten(jump)!r}"):
+            rooted.append(JumpGroup(read_rate(label, reader), (operator,)))
+        note(f"{shorten(jump)!r} is the jump {shorten(operator.strip())} at the rate {shorten(label)}.")
+    return [JumpGroup(group.rate, tuple(kept)), *rooted] if kept or not rooted else rooted
 
 
 def read_jumps(groups: Sequence[JumpGroup], reader: OperatorReader) -> list[JumpGroup]:
@@ -113,12 +136,15 @@ def read_jumps(groups: Sequence[JumpGroup], reader: OperatorReader) -> list[Jump
         for index, value in enumerate(group.operators):
             reader.where = f"term with the {group.place(index)}"
             with located(f"the {group.place(index)}"):
-                for indices, jump in for_each_site(value, reader) or [({}, value)]:
+                if not isinstance(value, str):
+                    operators.append(converted(value, reader.operator))
+                    continue
+                for indices, jump in read_jump_text(value, reader):
                     label = with_indices(group.rate.label, indices)
                     if label == group.rate.label:
-                        operators.append(reader.operator(jump))
+                        operators.append(jump)
                     else:
-                        numbered.append(JumpGroup(read_rate(label, reader), (reader.operator(jump),)))
+                        numbered.append(JumpGroup(read_rate(label, reader), (jump,)))
         if operators or not numbered:
             read.append(JumpGroup(group.rate, tuple(operators)))
         read += numbered
@@ -127,22 +153,53 @@ def read_jumps(groups: Sequence[JumpGroup], reader: OperatorReader) -> list[Jump
 
 def fitted_jumps(groups: Sequence[JumpGroup], model: Model, reader: OperatorReader) -> list[JumpGroup]:
     """With each operator on the model's space, and each parameter spelled as the model spells it."""
-    rates = spelled_alike([group.rate for group in groups], model.parameters)
+    respelled = first_spellings([group.rate for group in groups], model.parameters)
     fitted = []
-    for rate, group in zip(rates, groups):
+    for group in groups:
+        parts = tuple((respelled(monomial), weight) for monomial, weight in group.rate.parts)
+        rate = group.rate if parts == group.rate.parts else Rate(group.rate.label, parts)
         operators = []
-        for index, operator in enumerate(group.operators):
+        for index, jump in enumerate(group.operators):
+            if isinstance(jump, ParametricJump):
+                jump = ParametricJump(tuple((respelled(monomial), part) for monomial, part in jump.parts))
             with located(f"the {group.place(index)}"):
-                operators.append(reader.fitted(operator, model._dim))
+                operators.append(converted(jump, partial(reader.fitted, dim=model._dim)))
         fitted.append(JumpGroup(rate, tuple(operators)))
     return fitted
 
 
 def all_operators(groups: Sequence[JumpGroup]) -> list[Any]:
+    """Each plain jump, and each part of a jump that has parameters."""
     operators: list[Any] = []
     for group in groups:
-        operators += group.operators
+        for jump in group.operators:
+            operators += parts_of(jump)
     return operators
+
+
+def _dissipators(group: JumpGroup) -> Iterator[Dissipator]:
+    """The summands of a group's share of L."""
+    of_jumps: list[Dissipator] = []
+    for jump in group.operators:
+        of_jumps += jump.dissipators() if isinstance(jump, ParametricJump) else [Dissipator({}, ONE, jump)]
+    for of_rate, rate_weight in group.rate.parts:
+        for monomial, weight, operator in of_jumps:
+            yield Dissipator(monomial_product(of_rate, monomial), rate_weight * weight, operator)
+
+
+def _signed_like_rate(group: JumpGroup) -> Iterator[Rate]:
+    """Sums of L's coefficients, of which none is negative unless the group's rate is and a jump acts.
+
+    With parameters in a jump, the rate may be no such sum itself. Its products with their squares are.
+    """
+    rate = group.rate
+    if not all(isinstance(jump, ParametricJump) for jump in group.operators):
+        yield rate
+        return
+    for jump in group.operators:
+        for monomial in jump.acting_monomials:
+            parts = [(monomial_product(part, monomial, monomial), weight) for part, weight in rate.parts]
+            yield rate_of(parts) if monomial else rate
 
 
 def gather_terms(model: Model, groups: Sequence[JumpGroup]) -> GatheredTerms:
@@ -153,10 +210,8 @@ def gather_terms(model: Model, groups: Sequence[JumpGroup]) -> GatheredTerms:
     names[monomial_key({})] = CONSTANT_NAME
     jumps: dict[str, list[tuple[Number, Given]]] = {}
     rate_weights: dict[str, dict[str, Number]] = {}
-    for rate, operators in groups:
-        if not operators:
-            continue
-        for monomial, weight in rate.parts:
+    for group in groups:
+        for monomial, weight, operator in _dissipators(group):
             key = monomial_key(monomial)
             if key not in names:
                 name = monomial_name(monomial, list(monomial))
@@ -164,8 +219,10 @@ def gather_terms(model: Model, groups: Sequence[JumpGroup]) -> GatheredTerms:
                     raise InputError(f"{name!r} names another term. Give that rate another name.")
                 names[key] = name
                 monomials[name] = monomial
-            jumps.setdefault(names[key], []).extend((weight, operator) for operator in operators)
-            rate_weights.setdefault(rate.label, {})[names[key]] = weight
+            jumps.setdefault(names[key], []).append((weight, operator))
+        for rate in _signed_like_rate(group):
+            for monomial, weight in rate.parts:
+                rate_weights.setdefault(rate.label, {})[names[monomial_key(monomial)]] = weight
 
     hamiltonians = {name: operator for name, operator in model.generators.items() if not operator.is_zero}
     has_fixed_hamiltonian = model.constant is not None and CONSTANT_NAME in hamiltonians
@@ -180,6 +237,28 @@ def gather_terms(model: Model, groups: Sequence[JumpGroup]) -> GatheredTerms:
     return GatheredTerms(terms, parameters, rate_weights)
 
 
+def jumps_at(
+    groups: Sequence[JumpGroup], parameters: Parameters, coefficients: Mapping[str, Number]
+) -> list[tuple[Number, list[tuple[Number, Given]]]]:
+    """The true jumps, where L's terms have these coefficients: each rate, with the pairs (c, A) of Σ c·A."""
+    values = {monomial_key(parameters.monomial(name)): value for name, value in coefficients.items()}
+
+    def times(rate: Rate, factor: Monomial) -> Number:
+        total = ZERO
+        for monomial, weight in rate.parts:
+            total += weight * values[monomial_key(monomial_product(monomial, factor))]
+        return total
+
+    found = []
+    for rate, operators in groups:
+        for jump in operators:
+            if not isinstance(jump, ParametricJump):
+                found.append((times(rate, {}), [(ONE, jump)]))
+            elif at_point := jump.at(partial(times, rate)):
+                found.append(at_point)
+    return found
+
+
 def _parameters_of(rate: Rate) -> list[str]:
     names: list[str] = []
     for monomial, _ in rate.parts:
@@ -187,8 +266,16 @@ def _parameters_of(rate: Rate) -> list[str]:
     return names
 
 
+def _parameters_inside(jumps: Sequence[Any]) -> list[str]:
+    names: list[str] = []
+    for jump in jumps:
+        if isinstance(jump, ParametricJump):
+            names += jump.parameters
+    return names
+
+
 def fixed_jumps(groups: Sequence[JumpGroup], values: Mapping[str, Number], model: Model) -> list[JumpGroup]:
-    """With these values put into the rates. `model` is the Hamiltonian, in which they have been put.
+    """With these values put into the rates and the jumps. The Hamiltonian `model` has them already.
 
     Groups whose rates get one label are joined, as a model file has each label once.
     """
@@ -197,14 +284,21 @@ def fixed_jumps(groups: Sequence[JumpGroup], values: Mapping[str, Number], model
     for group in groups:
         rate = fixed_rate(group.rate, values)
         earlier = fixed[rate.label].operators if rate.label in fixed else ()
-        fixed[rate.label] = JumpGroup(rate, earlier + group.operators)
-        if group.operators:
-            used.update(_parameters_of(rate))
+        jumps = [
+            jump.with_values(values) if isinstance(jump, ParametricJump) else jump for jump in group.operators
+        ]
+        fixed[rate.label] = JumpGroup(rate, (*earlier, *jumps))
+        if jumps and rate.parts:
+            used.update(_parameters_of(rate), _parameters_inside(jumps))
     # With nth = 0, kappa*nth loses kappa too. If nothing else has kappa, a jump of 0 keeps it a parameter,
     # so that one `at=` serves for all values of nth.
     for group in groups:
-        for name in _parameters_of(group.rate):
-            if group.operators and name not in used and name not in values:
-                fixed[name] = JumpGroup(rate_of([({name: 1}, ONE)]), (group.operators[0] * ZERO,))
+        if not group.operators:
+            continue
+        inside = _parameters_inside(group.operators)
+        for name in (*_parameters_of(group.rate), *inside):
+            if name not in used and name not in values:
+                rate = rate_of([({name: 2 if name in inside else 1}, ONE)])  # one inside may be negative
+                fixed[rate.label] = JumpGroup(rate, (parts_of(group.operators[0])[0] * ZERO,))
                 used.add(name)
     return list(fixed.values())

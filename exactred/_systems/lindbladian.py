@@ -7,6 +7,7 @@ A system is a `Model` for H, which also knows the space, and groups of jumps tha
 import copy
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any, NamedTuple
 
 from .._adapters.libraries import is_table, parameterised
@@ -37,11 +38,13 @@ from .jumps import (
     fitted_jumps,
     fixed_jumps,
     gather_terms,
+    jumps_at,
     read_jumps,
     read_rates,
     several_operators,
 )
 from .open_saving import open_lines
+from .parametric_jumps import ParametricJump, converted
 from .rates import negative_rate
 
 _NO_HAMILTONIAN = PauliSum({}, 0)
@@ -99,7 +102,8 @@ class Lindbladian:
         jumps: A dict from each rate γ to its jump operator A, or to a list of jumps that share it. A rate is
             a name, a number, or a polynomial such as "kappa*(nth + 1)". A plain list, such as QuTiP's
             `c_ops`, has the fixed rate 1. An operator is anything that a `Model` takes. "Sm_i" is a jump for
-            each site, and "sum(Sm_i, i)" is one collective jump.
+            each site, and "sum(Sm_i, i)" is one collective jump. A jump may be a polynomial in real
+            parameters, such as "a0^2 - alpha^2".
         sites: As for `Model`, unless `model` is one already.
         floats: The rule for floats.
         state: The initial state that a question uses when it is given none. The default is the model's.
@@ -204,9 +208,10 @@ class Lindbladian:
             return operator.cut_off(model._sites)
 
         system = copy.copy(self)
-        system._hold(
-            model, [group._replace(operators=tuple(map(cut, group.operators))) for group in self._jumps]
-        )
+        groups = []
+        for rate, jumps in self._jumps:
+            groups.append(JumpGroup(rate, tuple(converted(jump, cut) for jump in jumps)))
+        system._hold(model, groups)
         system._uncut = self if holds_orbit else None
         system._states = self._states if holds_orbit else ()
         system._observables = {name: cut(operator) for name, operator in self._observables.items()}
@@ -218,16 +223,39 @@ class Lindbladian:
         return self._model
 
     @property
-    def jumps(self) -> dict[str, tuple[Given, ...]]:
-        """The exact jump operators, under each rate as it was written."""
-        listed: dict[str, tuple[Given, ...]] = {}
+    def jumps(self) -> dict[str, tuple[Given | ParametricJump, ...]]:
+        """The exact jump operators, under each rate as it was written. One with parameters has `terms`."""
+        listed: dict[str, tuple[Given | ParametricJump, ...]] = {}
         for rate, operators in self._jumps:
             listed[rate.label] = listed.get(rate.label, ()) + operators
         return listed
 
     @property
+    def _jump_operators(self) -> list[Given]:
+        """Operators whose dissipators span all of L's: the jumps, their parts, and sums of two parts."""
+        operators: list[Given] = []
+        for group in self._jumps:
+            for jump in group.operators:
+                if isinstance(jump, ParametricJump):
+                    operators += {id(part): part for _, _, part in jump.dissipators()}.values()
+                else:
+                    operators.append(jump)
+        return operators
+
+    @property
+    def _has_parametric_jumps(self) -> bool:
+        """Whether the jumps that `_terms` lists are not the true ones, which `_jumps_at` gives."""
+        return any(isinstance(jump, ParametricJump) for jump in chain(*self.jumps.values()))
+
+    def _jumps_at(
+        self, coefficients: Mapping[str, Number]
+    ) -> list[tuple[Number, list[tuple[Number, Given]]]]:
+        """Each jump at the point that has these `_coefficients`: its rate, and the pairs (c, A) of Σ c·A."""
+        return jumps_at(self._jumps, self._parameters, coefficients)
+
+    @property
     def parameters(self) -> tuple[str, ...]:
-        """The names that `at=` takes, in order: the Hamiltonian's, and then the rates'."""
+        """The names that `at=` takes, in order: the Hamiltonian's, and then those of the rates and jumps."""
         return self._parameters.names
 
     @property
@@ -285,7 +313,7 @@ class Lindbladian:
         sites, states, observables and notes are kept.
 
         Args:
-            values: An exact value for each of some parameters, of the Hamiltonian or of the rates.
+            values: An exact value for each of some parameters, of the Hamiltonian, the rates or the jumps.
             floats: The rule for floats in these arguments. The default is the system's.
 
         Returns:
@@ -389,7 +417,7 @@ class Lindbladian:
         printer.text(str(self))
 
     def __repr__(self) -> str:
-        count = len(all_operators(self._jumps))
+        count = sum(len(group.operators) for group in self._jumps)
         names = f"parameters {shorten(', '.join(self.parameters))}" if self.parameters else "no parameters"
         return f"<Lindbladian {self._model._space_text()}, with {count} {plural('jump', count)} and {names}>"
 
@@ -401,8 +429,8 @@ def _with_ladders(operator: Given) -> Given:
     return operator
 
 
-def _jumps_line(rate: str, operators: Sequence[Given]) -> str:
-    texts = [shorten(repr(_with_ladders(operator)), 200) for operator in operators[:_SHOWN_JUMPS]]
+def _jumps_line(rate: str, operators: Sequence[Given | ParametricJump]) -> str:
+    texts = [shorten(repr(converted(operator, _with_ladders)), 200) for operator in operators[:_SHOWN_JUMPS]]
     if len(operators) > _SHOWN_JUMPS:
         texts.append(f"... ({len(operators)} in all)")
     heading = f"{plural('jump', len(operators))} at the rate {shorten(rate)}:"

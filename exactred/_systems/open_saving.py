@@ -12,10 +12,11 @@ from .._model.mode_states import ModeState
 from .._model.named_states import is_mixed
 from .._model.pauli import PauliSum
 from .._model.reading import OperatorReader
-from .._model.saving import OpenLines, product_text, sparse_text, state_lines, state_text
+from .._model.saving import OpenLines, powers_text, product_text, sparse_text, state_lines, state_text
 from .._model.site_sums import Given, SiteSum, Symbolic
 from .._numbers.numbers import ONE
 from .densities import Component, Density, SiteDensities
+from .parametric_jumps import ParametricJump
 
 
 def _operator_text(operator: Given, reader: OperatorReader) -> str:
@@ -28,6 +29,14 @@ def _operator_text(operator: Given, reader: OperatorReader) -> str:
     if isinstance(operator, Symbolic):
         return toml.quoted(operator)
     return sparse_text(operator.shape[0], operator.entries())
+
+
+def _jump_text(jump: Given | ParametricJump, reader: OperatorReader) -> str:
+    """A jump with parameters lists their powers, as text could take a name such as x0 for an operator."""
+    if not isinstance(jump, ParametricJump):
+        return _operator_text(jump, reader)
+    pairs = (f"[{powers_text(monomial)}, {_operator_text(part, reader)}]" for monomial, part in jump.parts)
+    return f"{{ polynomial = {toml.array(pairs)} }}"
 
 
 def _component_text(part: Component, reader: OperatorReader) -> str:
@@ -64,7 +73,7 @@ def _needs_version_3(density: Density) -> bool:
 
 
 def open_lines(
-    jumps: Mapping[str, Sequence[Given]],
+    jumps: Mapping[str, Sequence[Given | ParametricJump]],
     states: Sequence[Density],
     observables: Mapping[str, Given],
     reader: OperatorReader,
@@ -75,7 +84,9 @@ def open_lines(
         named = ((name, _operator_text(operator, reader)) for name, operator in observables.items())
         keys.append(f"observables = {toml.inline_table(named)}")
     table = ["", "[jumps]"]
+    needs_version_3 = any(map(_needs_version_3, states))
     for rate, operators in jumps.items():
-        texts = (_operator_text(operator, reader) for operator in operators)
+        needs_version_3 |= any(isinstance(jump, ParametricJump) for jump in operators)
+        texts = (_jump_text(jump, reader) for jump in operators)
         table.append(f"{toml.quoted(rate)} = {toml.array(texts)}")
-    return OpenLines(keys, table, any(map(_needs_version_3, states)))
+    return OpenLines(keys, table, needs_version_3)

@@ -7,7 +7,7 @@ refused when it is read. The sign of any other is checked at each point.
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from .._adapters.origins import library
@@ -120,10 +120,10 @@ def read_rate(key: Any, reader: FloatReader) -> Rate:
     return Rate(str(key) if isinstance(key, str) else str(weights[0]), tuple(parts))
 
 
-def spelled_alike(rates: Sequence[Rate], parameters: Sequence[str]) -> list[Rate]:
-    """The rates, with each name as the Hamiltonian's `parameters` or an earlier rate first spelled it.
+def first_spellings(rates: Sequence[Rate], parameters: Sequence[str]) -> Callable[[Monomial], Monomial]:
+    """A function that writes each name as the Hamiltonian's `parameters` or an earlier call first spelled it.
 
-    Two spellings that are both whole keys stay two parameters, as they do in a dict of terms.
+    Two spellings that are both whole keys of `rates` stay two parameters, as they do in a dict of terms.
     """
     keys = [rate.label for rate in rates]
     warn_of_twins(keys)
@@ -138,11 +138,7 @@ def spelled_alike(rates: Sequence[Rate], parameters: Sequence[str]) -> list[Rate
             powers[name if name in kept else first] += power
         return dict(powers)
 
-    result = []
-    for rate in rates:
-        parts = tuple((respelled(monomial), weight) for monomial, weight in rate.parts)
-        result.append(rate if parts == rate.parts else Rate(rate.label, parts))
-    return result
+    return respelled
 
 
 def rate_of(parts: Sequence[tuple[Monomial, Number]]) -> Rate:

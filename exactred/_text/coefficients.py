@@ -23,6 +23,10 @@ from .._operators.terms import Terms
 from . import names
 
 _ENERGY = re.compile(r"(?:E[a-w]*|(?i:e|eps|epsilon|ε|ϵ|energy|const|constant|offset|shift))(?:_\w+|[0-9]*)")
+# What a jump is displaced by: a Greek letter, or a small one that is not kept for operators.
+_OFFSET = re.compile(
+    r"(?:(?i:alpha|beta|gamma|delta|eps|epsilon|zeta|eta|mu|nu|xi)|[α-ρυ-ω])(?:_\w+|[0-9]*)|[g-mr-z]"
+)
 _DIGITS = re.compile(r"[0-9]{1,9}")
 _COMPONENT = re.compile(r"[^\W\d_]+_?[xyz]_?[0-9]*")
 # A ladder or number operator, or a component of a spin, or a Pauli operator with a letter for its site.
@@ -63,7 +67,7 @@ class Coefficients:
 
     `parts` holds what each of the `monomials` multiplies, and `constant` is the rest. The `trailing` names
     were written after an operator in some product, and a sum has numbered the `indexed` ones.
-    `sites` counts the sites that the text names.
+    `sites` counts the sites that the text names. With `has_offsets`, it is a jump and no Hamiltonian.
     """
 
     def __init__(
@@ -75,7 +79,9 @@ class Coefficients:
         sites: int,
         kinds: Sites | None,
         indexed: Collection[str] = (),
+        has_offsets: bool = False,
     ) -> None:
+        self._constants = _OFFSET if has_offsets else _ENERGY
         self._indexed = indexed
         self._trailing = trailing
         self._kinds = kinds
@@ -99,8 +105,10 @@ class Coefficients:
                 self._families.add(_stem(name[:-1]))
 
     def is_unexplained(self, name: str) -> bool:
-        """Whether the name multiplies no operator, and nothing shows it to be a constant energy."""
-        return not (self._uses[name].support or _ENERGY.fullmatch(name) or _stem(name) in self._families)
+        """Whether the name multiplies no operator, and nothing shows it to be an energy or an offset."""
+        return not (
+            self._uses[name].support or self._constants.fullmatch(name) or _stem(name) in self._families
+        )
 
     def doubts(self) -> dict[str, str]:
         """Each name that is no ordinary coefficient, with the reason."""

@@ -45,16 +45,26 @@ class Hamiltonian(NamedTuple):
     sites: int
 
 
-def _check_parameters(parser: Parser, parts: dict[str, Terms], constant: Terms, kinds: Sites | None) -> None:
-    """Refuse the names that are surely meant as operators, and warn of those that may be."""
+def check_parameters(
+    parser: Parser,
+    parts: dict[str, Terms],
+    constant: Terms,
+    kinds: Sites | None,
+    *,
+    has_offsets: bool = False,
+) -> None:
+    """Refuse the names that are surely meant as operators, and warn of those that may be.
+
+    With `has_offsets` the text is a jump, in which a number by itself is ordinary, as in a0^2 - alpha^2.
+    """
     coefficients = Coefficients(
-        parts, parser.monomials, constant, parser.trailing, parser.sites, kinds, parser.indexed
+        parts, parser.monomials, constant, parser.trailing, parser.sites, kinds, parser.indexed, has_offsets
     )
     for term, part in parts.items():
         is_product = sum(parser.monomials[term].values()) > 1
         for name in () if multiplies_operator(part) else parser.monomials[term]:
             is_suspect = names.may_be_operator(name) and coefficients.is_unexplained(name)
-            if names.looks_like_operator(name) or (is_suspect and (kinds or is_product)):
+            if names.looks_like_operator(name) or (is_suspect and (kinds or is_product or has_offsets)):
                 with located(parser.position(parser.starts[name])):
                     raise names.unknown_operator(name)
         is_mistyped = list(part) == [IDENTITY] and not term.strip("ixyzIXYZ0123456789_")
@@ -77,5 +87,5 @@ def split_hamiltonian(text: str, wires: Wires, kinds: Sites | None, lattice: Lat
     if parts.pop(PI, None):
         raise functions.transcendental("pi")
     constant = parts.pop(CONSTANT, {})
-    _check_parameters(parser, parts, constant, kinds)
+    check_parameters(parser, parts, constant, kinds)
     return Hamiltonian(parts, {term: parser.monomials[term] for term in parts}, constant, parser.sites)

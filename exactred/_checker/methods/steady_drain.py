@@ -11,7 +11,7 @@ from typing import Any
 
 from ..document import boolean, in_range, integers, of_length, record, require, text
 from ..field import Field, Scalar, accumulate
-from ..open.problem import OpenProblem, Sum, open_shape
+from ..open.problem import JUMPS, OpenProblem, Sum, open_shape
 from ..open.strings import Spelling
 from ..problem import Method
 
@@ -110,6 +110,33 @@ def _at_the_point(problem: OpenProblem) -> tuple[Sum, list[Any], dict[Any, Scala
     return hamiltonian, keys, rates
 
 
+def _regrouped(
+    spelling: Spelling, jumps: list[Any], listed: dict[Any, Scalar], ends: list[int]
+) -> tuple[list[Any], dict[Any, Scalar]]:
+    """The keys and the rates of the witness's own jumps, which must have the dissipator of the listed ones.
+
+    Σ rate·D[A] is linear in the matrix Σ rate·v·v†, where v holds the coefficients of A in units.
+    """
+    field = spelling.field
+    keys = []
+    rates: dict[Any, Scalar] = {}
+    surplus = dict(listed)
+    for rate, terms in jumps:
+        keys.append(frozenset(spelling.problem.sum(terms).items()))
+        accumulate(field, rates, keys[-1], field.scalar(rate))
+        accumulate(field, surplus, keys[-1], field.scale(field.scalar(rate), -1))
+    difference: dict[tuple[Units, Units], Scalar] = {}
+    for key, rate in surplus.items():
+        vector = _in_units(spelling, dict(key), ends)
+        field.keep(len(vector) ** 2, 0)
+        for right, right_value in vector.items():
+            factor = field.multiply(rate, field.conjugate(right_value))
+            for left, left_value in vector.items():
+                accumulate(field, difference, (left, right), field.multiply(left_value, factor))
+    require(not difference, "the witness's jumps are not those of the generators at the point")
+    return keys, rates
+
+
 def unique_dim(problem: OpenProblem, witness: dict[str, Any]) -> dict[str, Any]:
     field, spelling = problem.field, Spelling(problem, "strings", [])
     ends = of_length(witness["ends"], "the list of ends", len(problem.levels))
@@ -118,6 +145,8 @@ def unique_dim(problem: OpenProblem, witness: dict[str, Any]) -> dict[str, Any]:
 
     # The theorem is about Lindbladians.
     hamiltonian, keys, rates = _at_the_point(problem)
+    if "jumps" in witness:
+        keys, rates = _regrouped(spelling, witness["jumps"], rates, ends)
     skew = problem.adjoint(hamiltonian)
     _add(problem, skew, hamiltonian, field.of(-1))
     require(not _in_units(spelling, skew, ends), "the Hamiltonian is not Hermitian at the point")
@@ -155,6 +184,5 @@ def unique_dim(problem: OpenProblem, witness: dict[str, Any]) -> dict[str, Any]:
     return {"dim": 1}
 
 
-DRAIN = Method(
-    record(method=text, ends=integers, lowering=integers, drift=boolean), unique_dim, open_shape, OpenProblem
-)
+_WITNESS = record(method=text, ends=integers, lowering=integers, drift=boolean, jumps=JUMPS, optional="jumps")
+DRAIN = Method(_WITNESS, unique_dim, open_shape, OpenProblem)

@@ -31,6 +31,7 @@ Levels = tuple[int, ...]
 _COUNT = "(?:0|[1-9][0-9]{0,8})"
 _FACTOR = rf"(?:([XYZ])|M({_COUNT})_|\|({_COUNT})><({_COUNT})\|_)({_COUNT})"
 _SUM = list_of(tuple_of(matching(f"I|{_FACTOR}(?: {_FACTOR})*+", "a product such as X0 M2_1"), number))
+JUMPS = list_of(tuple_of(number, _SUM))
 _OPERANDS = list_of(
     record(terms=_SUM, entries=list_of(tuple_of(integers, integers, number))), may_be_empty=False
 )
@@ -51,9 +52,7 @@ def open_shape(operand_keys: str) -> Shape:
         weights=list_of(integers),
         optional=optional,
         matrices=list_of(list_of(tuple_of(integer, integer, number))),
-        generators=list_of(
-            record(name=text, hamiltonian=_SUM, jumps=list_of(tuple_of(number, _SUM))), may_be_empty=False
-        ),
+        generators=list_of(record(name=text, hamiltonian=_SUM, jumps=JUMPS), may_be_empty=False),
         constant=boolean,
         floats=record(rule=text, changes=list_of(tuple_of(text, text, text))),
         **operands,

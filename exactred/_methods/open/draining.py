@@ -53,7 +53,7 @@ class Drain(NamedTuple):
 
     Attributes:
         ends: The level of each site in the basis state to which the system drains.
-        lowering: The jumps that are used, by their positions in the list of all terms' jumps.
+        lowering: The jumps that are used, by their positions in `OpenProblem.jumps_at`.
         uses_drift: Whether K is used.
     """
 

@@ -11,7 +11,6 @@ Exact input stays exact. Only input whose floats were already rounded may be rou
 and the problem's record of floats then says so.
 """
 
-import itertools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -221,6 +220,26 @@ class OpenProblem:
             generators[name] = Generator(hamiltonian, jumps)
         return generators
 
+    def jumps_at(self, coefficients: Mapping[str, Number]) -> list[Jump]:
+        """The true jumps at a point, whose weights add up to their rates.
+
+        They are those of the generators in turn, unless a jump has parameters inside it.
+        """
+        jumps = []
+        if not self.system._has_parametric_jumps:
+            for name, generator in self.generators.items():
+                jumps += [jump._replace(weight=jump.weight * coefficients[name]) for jump in generator.jumps]
+            return jumps
+        for rate, summands in self.system._jumps_at(coefficients):
+            operator: ProductSum = {}
+            adjoint: ProductSum = {}
+            for factor, part in summands:
+                for total, given in ((operator, part), (adjoint, part.adjoint())):  # the factor is real
+                    for product, value in self._products(given).items():
+                        add_entry(total, product, value * factor)
+            jumps.append(Jump(rate, operator, adjoint))
+        return jumps
+
     @cached_property
     def superoperators(self) -> list[Superoperator]:
         """Each term of L, as a sum of maps ρ → AρB."""
@@ -231,7 +250,7 @@ def _layout(system: Lindbladian, densities: Sequence[Density], measured: Sequenc
     """The model's own sites if they will do. Otherwise one site, with weights that suit the exact input."""
     terms = system._terms.values()
     hamiltonians = [term.hamiltonian for term in terms if term.hamiltonian is not None]
-    jumps = list(itertools.chain.from_iterable(system.jumps.values()))
+    jumps = system._jump_operators
     layout = site_layout(system.model, [*hamiltonians, *jumps], measured)
     if layout is not None:
         return layout
@@ -285,8 +304,7 @@ def _is_odd(operator: Given, system: Lindbladian) -> bool:
 
 def lacks_fermion_sign(system: Lindbladian, observable: Given) -> bool:
     """Whether the observable and some jump both have an odd number of c and cdag. See `FERMION_SIGN`."""
-    jumps = itertools.chain(*system.jumps.values())
-    return _is_odd(observable, system) and any(_is_odd(jump, system) for jump in jumps)
+    return _is_odd(observable, system) and any(_is_odd(jump, system) for jump in system._jump_operators)
 
 
 def warn_of_fermion_sign(system: Lindbladian, observable: Given) -> None:

@@ -78,7 +78,7 @@ class PointGenerator:
     Attributes:
         layout: The sites.
         hamiltonian: H at the point.
-        jumps: The jumps whose rates are not 0, by their first positions in the list of all terms' jumps.
+        jumps: The jumps whose rates are not 0, by their first positions in `OpenProblem.jumps_at`.
             One that several terms share has its whole rate as its weight.
     """
 
@@ -87,15 +87,13 @@ class PointGenerator:
         self.hamiltonian: ProductSum = {}
         first_of: dict[_JumpKey, tuple[int, Jump]] = {}
         self._rates: dict[_JumpKey, Number] = {}
-        position = 0
         for name, generator in problem.generators.items():
             for product, value in generator.hamiltonian.items():
                 add_entry(self.hamiltonian, product, value * coefficients[name])
-            for jump in generator.jumps:
-                key = frozenset(jump.operator.items())
-                first_of.setdefault(key, (position, jump))
-                add_entry(self._rates, key, jump.weight * coefficients[name])
-                position += 1
+        for position, jump in enumerate(problem.jumps_at(coefficients)):
+            key = frozenset(jump.operator.items())
+            first_of.setdefault(key, (position, jump))
+            add_entry(self._rates, key, jump.weight)
         self.jumps: dict[int, Jump] = {}
         for key, (position, jump) in first_of.items():
             if key in self._rates:

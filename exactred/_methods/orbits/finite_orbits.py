@@ -67,7 +67,7 @@ class _Maps:
 
     def __init__(self, system: Model | Lindbladian) -> None:
         model = system if isinstance(system, Model) else system.model
-        jumps = () if isinstance(system, Model) else itertools.chain(*system.jumps.values())
+        jumps = () if isinstance(system, Model) else system._jump_operators
         assert model._sites is not None
         self.sites = model._sites
         # On such sites every operator is a sum.
