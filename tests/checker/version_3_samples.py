@@ -28,6 +28,7 @@ STEADY = {
     ),
     "steady-drain-chain": (er.Lindbladian(CHAIN, {"1 - p": "Sp0", "p": "Sm2"}), ["1/3"], None, 1, "drain"),
     "steady-drain-within": (er.Lindbladian(None, {"g": "Sm0"}), [1], "+", 1, "drain"),
+    "steady-drain-inside": (er.Lindbladian(None, ["Sm0 + u*Sm1", "Sm1"]), [2], None, 1, "drain"),
     "steady-rank-unique": (er.Lindbladian("h*X0", {"g": "Z0"}), ["sqrt(2)", 1], None, 1, "rank"),
     "steady-rank-dark": (er.Lindbladian(None, {"g": "Sm0 + Sm1"}), [1], None, 4, "rank"),
     "steady-rank-pairs": (er.Lindbladian(None, ["a0^2 - 4"], sites="boson-5"), [], None, 2, "rank"),
@@ -86,6 +87,7 @@ def forgeries():
     yield _changed(loss, witness__ends=[2])
     yield _changed(loss, witness__drift=True)
     yield _changed(chain, witness__drift=False)
+    yield _changed("steady-drain-inside", problem__at=[4, 3])
     yield _changed("steady-drain-within", problem__states=[{"terms": [["Z0", 1]], "entries": []}])
 
     dark, within = "steady-rank-dark", "steady-rank-within"

@@ -1,4 +1,4 @@
-"""Real parameters inside jumps. The expected values come from a dense Liouvillian of the jump at the point."""
+"""Real parameters inside jumps. Expected values come from a dense Liouvillian of the jump at the point."""
 
 import copy
 import json
@@ -70,7 +70,7 @@ def test_a_cat_qubit():
 
 def test_a_squeezed_bath_has_a_formula():
     atom = er.Lindbladian(None, {"k": "u*Sm0 + v*Sp0"})
-    formula = er.reduce(atom, "0", observables="Z0").steady_formula("Z0").to_sympy()
+    formula = er.reduce(atom, "0", observables="Z0").steady_formula("Z0").value
     u, v = (next(symbol for symbol in formula.free_symbols if str(symbol) == name) for name in "uv")
     assert sympy.simplify(formula - (v**2 - u**2) / (u**2 + v**2)) == 0
     # The two quadratures decay at the rates k·(u ∓ v)²/2.
