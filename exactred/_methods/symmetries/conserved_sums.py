@@ -12,7 +12,7 @@ exactly, and the solutions are put back into them as a check.
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cache, cached_property
 from typing import Any, NamedTuple, TypeAlias
@@ -43,6 +43,7 @@ from .product_expansion import (
     Letter,
     Letters,
     by_site,
+    identity_entries,
     word_entries,
 )
 
@@ -68,6 +69,12 @@ _NAMED: dict[str, list[dict[LocalWord, Number]]] = {
     "boson": [{("n",): ONE}, {("adag",): ONE, ("a",): ONE}, {("adag",): _I, ("a",): -_I}, {("n", "n"): ONE}],
     "qudit": [],
 }
+# With no cut-off, these are tried: the polynomials in a and a† up to degree 2.
+_QUADRATIC: list[dict[LocalWord, Number]] = [
+    *_NAMED["boson"][:3],
+    {("adag", "adag"): ONE, ("a", "a"): ONE},
+    {("adag", "adag"): _I, ("a", "a"): -_I},
+]
 
 
 class Local(NamedTuple):
@@ -106,15 +113,16 @@ def _units(kind: Kind, diagonal_only: bool) -> Iterator[Local]:
 def local_basis(kind: Kind, *, is_whole: bool) -> list[Local]:
     """With the identity, a basis of all operators if `is_whole`, and else of the named and diagonal ones."""
     named = []
-    for words in _NAMED[kind.family]:
+    for words in _QUADRATIC if kind.is_unbounded else _NAMED[kind.family]:
         entries: Entries = {}
         for word, weight in words.items():
             for cell, value in word_entries(word, kind).items():
                 add_entry(entries, cell, weight * value)
         named.append(Local(entries, words))
+    if kind.is_unbounded:
+        return named
     # Keep each that is independent of the identity and of those before it.
-    identity = {(level, level): ONE for level in range(kind.levels)}
-    span = RowSpan([identity])
+    span = RowSpan([identity_entries(kind)])
     candidates = [*named, *_units(kind, diagonal_only=not is_whole)]
     return [candidate for candidate in candidates if span.add(candidate.entries)]
 
@@ -155,15 +163,17 @@ class SumSearch:
     def __init__(self, expansion: Expansion, weight: int, *, thorough: bool) -> None:
         self.expansion = expansion
         sites = expansion.sites
-        is_small = thorough and sum(levels**2 for levels in sites.levels) <= _FEW_OPERATORS
-        large = [kind for kind in dict.fromkeys(sites.kinds) if kind.levels > 2]
-        self.restricted = [kind for kind in large if kind.levels > _FEW_LEVELS and not is_small]
+        is_small = thorough and sum((kind.level_count or 0) ** 2 for kind in sites.kinds) <= _FEW_OPERATORS
+        large = [kind for kind in dict.fromkeys(sites.kinds) if kind.level_count != 2]
+        self.restricted = [
+            kind for kind in large if kind.is_unbounded or (kind.levels > _FEW_LEVELS and not is_small)
+        ]
         self._bases: dict[Kind, list[Local]] = {
             kind: local_basis(kind, is_whole=kind not in self.restricted) for kind in large
         }
         # The number of choices on each site, and the sites of each term of each generator.
-        self._sizes = [len(self._bases[kind]) if kind.levels > 2 else 3 for kind in sites.kinds]
-        self._supports = [list(map(expansion.support, terms)) for terms in expansion.generators]
+        self._sizes = [len(self._bases[kind]) if kind.level_count != 2 else 3 for kind in sites.kinds]
+        self._supports = [list(map(expansion.reach, terms)) for terms in expansion.generators]
         self._require_room(weight)
         self.summands = [self._summand(choices) for choices in self._choices(weight)]
         self._on_site = cache(self._both_orders)
@@ -204,7 +214,7 @@ class SumSearch:
         x = z = 0
         large = []
         for site, number in choices:
-            if self.expansion.sites.levels[site] != 2:
+            if self.expansion.sites.kinds[site].level_count != 2:
                 large.append((site, number))
                 continue
             letter = "ZXY"[number]
@@ -288,6 +298,16 @@ class SumSearch:
                     add_entry(rows[key], number, phased[phase] * weight)
         return rows
 
+    def _equations(
+        self, generator: int, meeting: Callable[[list[int]], set[int]]
+    ) -> Iterable[dict[int, Number]]:
+        """Those of one generator, by its number. `meeting` gives the summands that act on some sites."""
+        terms = self.expansion.generators[generator]
+        return self._commutators(terms, map(meeting, self._supports[generator])).values()
+
+    def _sizes_of_generators(self) -> list[int]:
+        return [len(terms) for terms in self.expansion.generators]
+
     def _solve(self) -> list[dict[int, Number]]:
         """The reduced basis of the solutions of all generators' equations.
 
@@ -309,10 +329,10 @@ class SumSearch:
             return found
 
         rows = []
-        generators = sorted(zip(self.expansion.generators, self._supports), key=lambda pair: len(pair[0]))
-        for done, (terms, supports) in enumerate(generators):
-            report("looking for conserved sums", done, len(generators))
-            for row in self._commutators(terms, map(alive_on, supports)).values():
+        sizes = self._sizes_of_generators()
+        for done, generator in enumerate(sorted(range(len(sizes)), key=sizes.__getitem__)):
+            report("looking for conserved sums", done, len(sizes))
+            for row in self._equations(generator, alive_on):
                 if len(row) > 1:
                     rows.append(row)
                 elif row:

@@ -12,7 +12,7 @@ Level maps are Z_m charges, and permutations of a qudit's levels. Only a few fam
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 
 from ..._arithmetic.binary import BinarySpan, set_bits
@@ -22,7 +22,7 @@ from ..._operators.local import word_adjoint
 from ..._operators.sites import Sites
 from ..._operators.strings import PauliString, SiteString, words_of
 from ..._operators.terms import Terms
-from .product_expansion import Expansion
+from .product_expansion import Expansion, LetterProduct
 from .symmetry_kinds import ConservedSum, Flip, LevelMap
 from .wording import listing, sites_text, subscript
 
@@ -40,11 +40,14 @@ _FACTORS = {
 }
 
 
-def _syndromes(expansion: Expansion) -> dict[int, int]:
-    """For the bit of each one-site flip, the mask of the distinct products whose sign it changes."""
+def flip_syndromes(expansion: Expansion, products: Iterable[LetterProduct]) -> dict[int, int]:
+    """For the bit of each one-site flip, the mask of the products whose sign it changes.
+
+    A product may have several letters on one site, whose signs multiply.
+    """
     count = len(expansion.sites)
     changed = defaultdict(list)
-    for number, (x, z, letters) in enumerate(dict.fromkeys(expansion.products())):
+    for number, (x, z, letters) in enumerate(products):
         # On two levels, Z changes the sign of a string with X there, and X that of one with Z.
         for bit in set_bits(x | (z << count)):
             changed[bit].append(number)
@@ -54,12 +57,14 @@ def _syndromes(expansion: Expansion) -> dict[int, int]:
             if letter.sign < 0:
                 changed[count + site].append(number)
     bits = list(range(count))
-    for site, levels in enumerate(expansion.sites.levels):
-        if levels == 2 or expansion.alphabet(site).is_reversible:
+    for site, kind in enumerate(expansion.sites.kinds):
+        if kind.level_count == 2 or expansion.alphabet(site).is_reversible:
             bits.append(count + site)
     syndromes = {}
     for bit in bits:
-        syndromes[bit] = sum(1 << number for number in changed[bit])
+        syndromes[bit] = 0
+        for number in changed[bit]:
+            syndromes[bit] ^= 1 << number
     return syndromes
 
 
@@ -152,7 +157,7 @@ def _name(flip: Flip, fermions: int) -> tuple[str, str]:
     return name + where, symbol
 
 
-def _uniform(sites: Sites) -> list[int]:
+def uniform_flips(sites: Sites) -> list[int]:
     """The flips that a physicist tries first: alike on all sites, or on all of one family."""
     masks: dict[str, int] = defaultdict(int)
     for site, kind in enumerate(sites.kinds):
@@ -165,11 +170,25 @@ def _uniform(sites: Sites) -> list[int]:
     return vectors
 
 
-def find_flips(expansion: Expansion) -> list[Flip]:
-    """Independent generators of all the conserved flips, with names."""
+def named_flip(expansion: Expansion, vector: int) -> Flip:
+    """The flip with these bits."""
+    x, z = divmod(vector, 1 << len(expansion.sites))
+    flip = Flip(expansion.sites, x, z, expansion.is_pauli)
+    flip.formula = _formula(flip)
+    flip.name, flip.symbol = _name(flip, expansion.fermions)
+    return flip
+
+
+def find_flips(expansion: Expansion, products: Iterable[LetterProduct] | None = None) -> list[Flip]:
+    """Independent generators of all the flips that keep the sign of each product, with names.
+
+    The products are by default those of the generators, so that the flips are conserved.
+    """
+    if products is None:
+        products = expansion.products()
     sites = expansion.sites
     count = len(sites)
-    syndromes = _syndromes(expansion)
+    syndromes = flip_syndromes(expansion, dict.fromkeys(products))
     basis = list(dependencies(syndromes))
     conserved = BinarySpan(basis)
     short = _shortened(basis, count)
@@ -179,7 +198,7 @@ def find_flips(expansion: Expansion) -> list[Flip]:
     # Take the most telling candidates first. The last are a basis, so the chosen ones generate all.
     chosen = BinarySpan()
     flips = []
-    for vector in (*single, *_uniform(sites), *short):
+    for vector in (*single, *uniform_flips(sites), *short):
         if conserved.combination(vector) is None or not chosen.add(vector):
             continue
         # Add up its syndrome again, so that the proof does not rest on the elimination.
@@ -187,11 +206,7 @@ def find_flips(expansion: Expansion) -> list[Flip]:
         for bit in set_bits(vector):
             changed ^= syndromes[bit]
         assert not changed, "a flip changes the sign of a term"
-        x, z = divmod(vector, 1 << count)
-        flip = Flip(sites, x, z, expansion.is_pauli)
-        flip.formula = _formula(flip)
-        flip.name, flip.symbol = _name(flip, expansion.fermions)
-        flips.append(flip)
+        flips.append(named_flip(expansion, vector))
     return flips
 
 
@@ -261,14 +276,25 @@ def find_level_maps(expansion: Expansion, operators: Sequence[Given]) -> Iterato
     for generator in generators:
         for piece in generator.shifts.pieces:
             modulus = math.gcd(modulus, sum(shift.step for shift in piece.shifts))
-    if 2 < modulus <= _LARGEST_MODULUS:  # 2 would be a flip, and 0 a conserved sum
-        formula = f"Π exp(2πi level/{modulus})"
-        yield LevelMap(sites, (), modulus, name=f"Z_{modulus} charge", symbol=f"Z_{modulus}", formula=formula)
+    yield from charge_maps(sites, modulus)
+    for candidate in level_permutations(sites):
+        if _commutes(expansion, generators, candidate, len(candidate.images)):
+            yield candidate
 
-    # Levels are permuted only if all large sites are qudits of one kind, without weights.
-    kind, *others = {kind for kind in sites.kinds if kind.levels > 2}
+
+def charge_maps(sites: Sites, modulus: int) -> list[LevelMap]:
+    """The Z_m charge with this modulus, if it is one to list: 2 would be a flip, and 0 a conserved sum."""
+    if not 2 < modulus <= _LARGEST_MODULUS:
+        return []
+    formula = f"Π exp(2πi level/{modulus})"
+    return [LevelMap(sites, (), modulus, name=f"Z_{modulus} charge", symbol=f"Z_{modulus}", formula=formula)]
+
+
+def level_permutations(sites: Sites) -> list[LevelMap]:
+    """Those to try. There are none unless all large sites are qudits of one kind, without weights."""
+    kind, *others = {kind for kind in sites.kinds if kind.level_count != 2}
     if others or kind.family != "qudit" or not sites.is_trivial:
-        return
+        return []
     levels = kind.levels
     cycle = LevelMap(sites, (*range(1, levels), 0), name="cyclic shift of the levels", symbol="shift")
     cycle.formula = f"Π(k → k + 1 mod {levels})"
@@ -277,6 +303,4 @@ def find_level_maps(expansion: Expansion, operators: Sequence[Given]) -> Iterato
         swap = LevelMap(sites, (1, 0, *range(2, levels)), name="exchange of two levels", symbol="exchange")
         swap.formula = "Π(0 ↔ 1)"
         candidates.append(swap)
-    for candidate in candidates:
-        if _commutes(expansion, generators, candidate, levels):
-            yield candidate
+    return candidates

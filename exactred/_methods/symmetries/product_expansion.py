@@ -7,6 +7,8 @@ of letters are a basis of all operators, so two operators are equal exactly when
 
 The letters are chosen so that the model's own operators are short, and so that each flip of a site takes each
 letter to plus or minus itself. All matrices here are in the sites' scaled basis.
+
+A boson with no cut-off has no matrices. There, the *entry* (p, q) is the coefficient of a†^p·a^q.
 """
 
 import itertools
@@ -28,6 +30,7 @@ from ..._model.site_sums import Given, SiteSum, Symbolic, weighted_qudits
 from ..._numbers.numbers import ONE, POWERS_OF_I, Number, rational
 from ..._operators.letters import local_product
 from ..._operators.local import LocalMatrix, LocalWord, scaled_matrix
+from ..._operators.normal_order import monomial_product, word_monomials
 from ..._operators.sites import QUBIT, Kind, Sites
 from ..._operators.strings import PauliString, multiply_strings, words_of
 from ..._operators.terms import Terms
@@ -68,7 +71,7 @@ class SiteOperatorBasis:
         self._top = kind.levels - 1
         # The reversal is the same matrix in the scaled basis only if the weights are symmetric.
         self.is_reversible = kind.family != "boson" and bool((kind.weights == kind.weights[::-1]).all())
-        self._span = RowSpan([self._in_units({(level, level): ONE for level in range(kind.levels)})])
+        self._span = RowSpan([self._in_units(identity_entries(kind))])
         self._known: dict[Letter, tuple[_Lines, _Lines]] = {}
         (self.identity,) = self._span.rows
         for matrix in matrices:
@@ -130,6 +133,27 @@ class SiteOperatorBasis:
         return forward, backward
 
 
+class MonomialBasis(SiteOperatorBasis):
+    """The letters of a boson with no cut-off: `Letter(p, q, 1)` is a†^p·a^q."""
+
+    def __init__(self) -> None:
+        self.is_reversible = False
+        self.identity = Letter(0, 0, 1)
+
+    def spell(self, matrix: Entries) -> dict[Letter, Number]:
+        return {Letter(*monomial, 1): value for monomial, value in matrix.items()}
+
+    def products(self, matrix: Entries, letter: Letter) -> tuple[Entries, Entries]:
+        forward: Entries = {}
+        backward: Entries = {}
+        for monomial, value in matrix.items():
+            for ways, product in monomial_product(monomial, letter[:2]):
+                add_entry(forward, product, value * ways)
+            for ways, product in monomial_product(letter[:2], monomial):
+                add_entry(backward, product, value * ways)
+        return forward, backward
+
+
 Letters: TypeAlias = tuple[tuple[int, Letter], ...]  # by ascending site, and never the identity
 
 
@@ -151,7 +175,14 @@ UNIT = LetterProduct(0, 0)  # the identity
 
 def word_entries(word: LocalWord, kind: Kind) -> Entries:
     """The scaled matrix of a product of operators on one site."""
+    if kind.is_unbounded:
+        return {monomial: rational(value) for value, monomial in word_monomials(word)}
     return {(row, column): value for row, column, value in scaled_matrix(word, kind).entries()}
+
+
+def identity_entries(kind: Kind) -> Entries:
+    """The identity on one site."""
+    return {(level, level): ONE for level in range(1 if kind.is_unbounded else kind.levels)}
 
 
 class Expansion:
@@ -168,7 +199,7 @@ class Expansion:
         self.sites = sites
         self.is_pauli = is_pauli
         # Large sites of one kind share their letters, so that their terms can be compared under a move.
-        words: dict[Kind, dict[LocalWord, None]] = {kind: {} for kind in sites.kinds if kind.levels > 2}
+        words: dict[Kind, dict[LocalWord, None]] = {kind: {} for kind in sites.kinds if kind.level_count != 2}
         for operator in operators:
             if isinstance(operator, SiteSum):
                 for string in operator.terms:
@@ -176,7 +207,10 @@ class Expansion:
                         words[sites.kinds[site]][word] = None
         self._alphabets: dict[Kind, SiteOperatorBasis] = {}
         for kind, used in words.items():
-            self._alphabets[kind] = SiteOperatorBasis(kind, (word_entries(word, kind) for word in used))
+            matrices = (word_entries(word, kind) for word in used)
+            self._alphabets[kind] = (
+                MonomialBasis() if kind.is_unbounded else SiteOperatorBasis(kind, matrices)
+            )
         self._spelled: dict[_Factor, list[tuple[LetterProduct, Number]]] = {}
         self.generators = [self.expand(operator) for operator in operators]
         # A matrix may change the fermions' parity. It is then local only as an operator on qubits.
@@ -198,7 +232,7 @@ class Expansion:
     def _spell(self, factor: _Factor) -> list[tuple[LetterProduct, Number]]:
         """One factor as a combination of its site's letters."""
         site, local = factor
-        if self.sites.levels[site] == 2:
+        if self.sites.kinds[site].level_count == 2:
             assert isinstance(local[0], int) and isinstance(local[1], int)  # words are only on large sites
             terms = local_product([(site, LocalMatrix.unit(local[0], local[1]))], self.sites)
             return [(LetterProduct(string.x, string.z), value) for string, value in terms.items()]
@@ -268,6 +302,15 @@ class Expansion:
         two_level = product.x | self.with_strings(product.x, product.z)
         return [*set_bits(two_level), *(site for site, _ in product.letters)]
 
+    def reach(self, product: LetterProduct) -> list[int]:
+        """Sites of which every product acts on one, unless it commutes with this product.
+
+        That is its support. But two odd products of fermions' operators anticommute at any distance.
+        """
+        if (product.x & self.fermions).bit_count() % 2:
+            return sorted({*self.support(product), *set_bits(self.fermions)})
+        return self.support(product)
+
     def as_majoranas(self, product: LetterProduct) -> tuple[Number, list[tuple[int, str]]]:
         """The product's Pauli string as a phase times letters (site, "X", "Y" or "Z"), by ascending site.
 
@@ -330,7 +373,9 @@ def expand_model(model: Model) -> Expansion | None:
         return None
     if not all(site_sum.on(sites).scales_cheaply for site_sum in site_sums):
         # If the model has its whole matrices at hand, the search can go on with those.
-        if all(isinstance(operator, SparseMatrix) for operator in model._scaled.operators.values()):
+        if not sites.unbounded and all(
+            isinstance(operator, SparseMatrix) for operator in model._scaled.operators.values()
+        ):
             return None
         raise LimitError("the matrices on the sites hold too many square roots to look for their symmetries")
     is_pauli = set(sites.kinds) == {QUBIT} and not site_sums

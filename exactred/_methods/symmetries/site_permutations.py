@@ -214,7 +214,7 @@ def _inversions(order: Sequence[int]) -> int:
     return sum(first > second for first, second in itertools.combinations(order, 2))
 
 
-def _orderings(
+def orderings(
     expansion: Expansion, product: LetterProduct
 ) -> Iterator[tuple[Number, list[tuple[int, Hashable]]]]:
     """Pairs (phase, factors), each of which is the product. A factor is a site with a label.
@@ -300,17 +300,22 @@ def site_moves(expansion: Expansion) -> tuple[list[Move], PermutationGroup]:
     terms = []
     for number, generator in enumerate(expansion.generators):
         for product, value in generator.items():
-            for phase, factors in _orderings(expansion, product):
+            for phase, factors in orderings(expansion, product):
                 colour = colours.setdefault((number, value * phase), len(colours))
                 terms.append(ColouredTerm(colour, frozenset(factors)))
     group = site_group(sites.kinds, terms)
+    return named_moves(expansion, group), group
 
+
+def named_moves(expansion: Expansion, group: PermutationGroup) -> list[Move]:
+    """Generators of a group of permutations of the sites, named by the bonds of the expansion's operators."""
+    sites = expansion.sites
     supports = []
     # Up to three sites of mixed kinds, such as two atoms in a cavity, are no chain: their bonds are left out.
     if group.generators and (len(sites) > 3 or len(set(sites.kinds)) == 1):
         for generator in expansion.generators:
             supports.append([(expansion.support(product), value) for product, value in generator.items()])
-    return _named(group, _bonds(supports), sites, expansion.fermions), group
+    return _named(group, _bonds(supports), sites, expansion.fermions)
 
 
 def basis_moves(matrices: Sequence[RadicalMatrix]) -> tuple[list[Move], PermutationGroup]:

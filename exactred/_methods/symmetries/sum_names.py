@@ -130,7 +130,9 @@ class _Namer:
             if letter == "charge":
                 factor = "Sz" if self.sites.kinds[site].family in _SPINS else "n"
             elif letter == "level":
-                factor = LocalMatrix(tuple((k, k, rational(k)) for k in range(1, self.sites.levels[site])))
+                factor = LocalMatrix(
+                    tuple((k, k, rational(k)) for k in range(1, self.sites.kinds[site].levels))
+                )
             products.append(local_product([(site, factor)], self.sites, weight))
         return self.expansion.symbolic(terms.total(products))
 
@@ -181,7 +183,7 @@ class _Namer:
         """What is conserved on one site alone: its charge, then projectors onto levels, then the rest."""
         kind = self.sites.kinds[site]
         diagonal = [solution.operator for solution in solutions if solution.operator.is_diagonal]
-        if kind.levels > 2 and diagonal:
+        if not self.sites.unbounded and kind.levels > 2 and diagonal:
             classes = self._level_classes(site, diagonal)
             # If every level is conserved, the first solution is Sz or n, and the projectors follow from it.
             has_charge = len(classes) == kind.levels and kind.family != "qudit"
@@ -212,7 +214,7 @@ class _Namer:
             ((site, _),) = self.search.summands[number].choices
             kind = self.sites.kinds[site]
             # On two levels the summand is Z, which is 2·Sz, or 1 − 2·n.
-            if kind.levels > 2:
+            if kind.level_count != 2:
                 weights[site] = value
             elif kind.family in _SPINS:
                 weights[site] = value * 2
@@ -236,7 +238,7 @@ class _Namer:
                 # Counted from the lowest state, as excitations are: Sz + S on each spin.
                 offset = ZERO
                 for site in spins:
-                    offset += weights[site] * Fraction(self.sites.levels[site] - 1, 2)
+                    offset += weights[site] * Fraction(self.sites.kinds[site].levels - 1, 2)
                 self.offer(operator + offset, "excitation number" + where, symbol)
             else:
                 self.offer(operator, "charge" + where, symbol)

@@ -65,6 +65,11 @@ class Symmetry(ABC):
         """As users are given it."""
 
     @property
+    def has_operator(self) -> bool:
+        """False for a phase such as (−1)^n on a boson with no cut-off, which is no polynomial in a and a†."""
+        return True
+
+    @property
     def cheapest(self) -> Given:
         """The same operator, in the form whose matrix is quickest to make."""
         return self.operator
@@ -134,6 +139,10 @@ class Flip(MonomialMatrix):
     def order(self) -> int:
         return 2
 
+    @property
+    def has_operator(self) -> bool:
+        return not any((self.z >> site) & 1 for site in self.sites.unbounded)
+
     @cached_property
     def _even(self) -> int:
         """The mask of its sites with an even number of levels, on which the two factors anticommute."""
@@ -155,7 +164,7 @@ class Flip(MonomialMatrix):
 
     def _word(self, site: int) -> LocalWord:
         """Its factor on one large site."""
-        top = self.sites.levels[site] - 1
+        top = self.sites.kinds[site].levels - 1
         reverses = (self.x >> site) & 1
         has_signs = (self.z >> site) & 1
         phase = IMAGINARY if reverses and has_signs and top % 2 else ONE
@@ -197,6 +206,10 @@ class LevelMap(MonomialMatrix):
     @property
     def roots(self) -> int:
         return self.modulus
+
+    @property
+    def has_operator(self) -> bool:
+        return not self.sites.unbounded
 
     @property
     def _large(self) -> list[int]:

@@ -89,7 +89,8 @@ class Visible:
         search = SumSearch(self.expansion, weight, thorough=self._thorough)
         self._has_tried_all = weight == len(self.expansion.sites) and not search.restricted
         for kind in search.restricted:
-            self.notes.append(f"on {kind.name}, sums were sought only of named and of diagonal operators")
+            tried = "polynomials up to degree 2" if kind.is_unbounded else "named and of diagonal operators"
+            self.notes.append(f"on {kind.name}, sums were sought only of {tried}")
         return named_sums(search, self.model.generators)
 
     @property
@@ -140,7 +141,9 @@ class Visible:
             if isinstance(conserved.given, Symbolic) and len(conserved.given.terms) == 1:
                 lone_strings.add(next(iter(conserved.given.terms)))
         listed: list[ConservedSum | MonomialMatrix] = [*self.sums]
-        listed += [flip for flip in self.flips if next(iter(flip.operator.terms)) not in lone_strings]
+        for flip in self.flips:
+            if not flip.has_operator or next(iter(flip.operator.terms)) not in lone_strings:
+                listed.append(flip)
         listed += self.level_maps
         if self.expansion is not None:
             has_spin = self.spin is not None and not self.expansion.fermions
