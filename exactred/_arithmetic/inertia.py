@@ -31,6 +31,8 @@ _BITS = 40  # of the floating eigenvectors that are kept
 _BYTES_PER_ENTRY = 240  # for the floating eigenvectors, their exact copy and two exact products
 # Smaller blocks are joined while they have at most this many coordinates, so a small matrix stays whole.
 _LEAST_BLOCK = 128
+_SLOWEST_DECAY = 1e-13  # of the largest entry: Lyapunov's equation for a slower mode has no right digit
+_LYAPUNOV_BITS = 52
 
 
 class Cut(NamedTuple):
@@ -187,3 +189,31 @@ def is_positive_definite(matrix: ExactMatrix) -> bool:
         return False
     solved = matrix[first, first].solve(matrix[first, rest])
     return solved is not None and is_positive_definite(matrix[rest, rest] - matrix[rest, first] @ solved)
+
+
+def _falls_with_time(generator: SparseMatrix, gram: SparseMatrix) -> bool:
+    """Whether x†·gram·x is proved to fall along every solution of dx/dt = generator·x."""
+    product = generator.adjoint().apply(gram.to_dense())
+    return _negative_count(product + product.adjoint()) == generator.shape[0]
+
+
+def are_modes_decaying(generator: SparseMatrix) -> bool:
+    """True only if every eigenvalue of any square matrix G has a negative real part. False proves nothing.
+
+    By Lyapunov's theorem that is so if G†P + PG is negative definite, for some P = W†W. Floating point
+    proposes W, and the test is exact.
+    """
+    from scipy.linalg import solve_continuous_lyapunov
+
+    size = generator.shape[0]
+    require_inertia(size)
+    generator = generator.near_unit_size()
+    if _falls_with_time(generator, SparseMatrix.identity(size)):
+        return True  # as when every mode has a loss of its own
+    floating = generator.to_numpy()
+    if np.linalg.eigvals(floating).real.max() > -_SLOWEST_DECAY:
+        return False
+    weights, vectors = np.linalg.eigh(solve_continuous_lyapunov(floating.conj().T, -np.eye(size)))
+    sizes = np.abs(weights)
+    root = rounded(np.sqrt(sizes / sizes.max())[:, None] * vectors.conj().T, _LYAPUNOV_BITS)
+    return _falls_with_time(generator, SparseMatrix.from_dense(root.adjoint() @ root))

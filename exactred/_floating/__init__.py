@@ -19,6 +19,7 @@ The solvers take NumPy or SciPy matrices in such coordinates:
     lowest_levels      the lowest eigenvalues of a Hamiltonian, with repeats
     slowest_modes      the eigenvalues of a generator that decay most slowly
     long_times         long-time averages
+    growth             the same where modes may grow, as with no cut-off
     steady_values      those of `er.steady_states`, on its own equations
     line_shapes        the lines and the spectrum of a correlation
 

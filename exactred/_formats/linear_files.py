@@ -16,13 +16,14 @@ from .._floating.class_forms import FloatingLinear
 from .._numbers.integers import Array
 from .._operators.parameters import CONSTANT_NAME, Parameters, require_small_powers
 from .._questions.linear_models import LinearModel
+from .._questions.linear_saving import INFINITE
 from .._questions.linear_sources import Output, SavedSource
 from .documents import coefficient, require_keys
 from .linear_halves import require_same_halves
 from .table_values import as_count, as_flag, as_list, as_table
 
 _KEYS = ("dim", "ambient_dim", "count", "states", "floating_states", "terms", "outputs", "rates")
-_KEYS_OF_VERSION = {2: _KEYS, 3: (*_KEYS, "notes", "sites_at_cutoff")}
+_KEYS_OF_VERSION = {2: _KEYS, 3: (*_KEYS, "notes", "sites_at_cutoff", "may_grow")}
 
 
 def _positions(entries: Any, shape: tuple[int, int], lengths: tuple[int, ...]) -> tuple[Array, Array]:
@@ -67,11 +68,18 @@ def _named(table: dict[str, Any], key: str, keys: tuple[str, ...]) -> dict[str, 
     return named
 
 
+def _ambient_dim(text: str) -> Any:
+    if text == INFINITE:
+        return math.inf
+    if not text.isascii() or not text.isdigit():
+        raise InputError(f'ambient_dim must be a whole number, or "{INFINITE}"')
+    return integer(text)
+
+
 def _source(table: dict[str, Any]) -> SavedSource:
     dim, count = as_count(table.get("dim"), "dim", 0), as_count(table.get("count"), "count", 1)
     require_dense(dim + 1, count, "the states of a linear model", 64)
-    if not (ambient := str(table.get("ambient_dim"))).isascii() or not ambient.isdigit():
-        raise InputError("ambient_dim must be a whole number")
+    ambient_dim = _ambient_dim(str(table.get("ambient_dim")))
     terms = _named(table, "terms", ("powers", "exact", "floating"))
     monomials = {
         name: {
@@ -99,7 +107,7 @@ def _source(table: dict[str, Any]) -> SavedSource:
     return SavedSource(
         parameters,
         rates,
-        integer(ambient),
+        ambient_dim,
         [_exact(own.get("exact"), (dim, dim)) for own in ordered],
         _exact(table.get("states"), (dim, count)).to_dense(),
         {name: _exact(own.get("exact"), (1, dim)).to_dense() for name, own in outputs.items()},
@@ -113,6 +121,7 @@ def _source(table: dict[str, Any]) -> SavedSource:
         },
         FloatRecord(),
         tuple(as_count(site, "a site", 0) for site in as_list(table.get("sites_at_cutoff", []), "sites")),
+        may_grow="may_grow" in table and as_flag(table, "may_grow"),
     )
 
 

@@ -37,12 +37,15 @@ def _formula_text(expression: Any, attribute: str) -> str:
 class SteadyFormula(Result):
     """A long-time average as a function of the parameters. `LinearModel.steady_formula` returns it.
 
-    It is proved at every point where `unless` is not 0 and no rate is negative.
+    It is proved at every point where `unless` is not 0, no rate is negative, and the `conditions` hold.
     """
 
     _brief = ("value",)
 
-    def __init__(self, model: Result, value: Any, unless: Any, floats: FloatRecord) -> None:
+    def __init__(
+        self, model: Result, value: Any, unless: Any, floats: FloatRecord, conditions: list[Any] | None
+    ) -> None:
+        self._conditions = conditions
         self._model = model
         self._value = value
         self._unless = unless
@@ -59,15 +62,29 @@ class SteadyFormula(Result):
         return self._unless
 
     @property
+    def conditions(self) -> list[Any] | None:
+        """Inequalities in sympy under which the value stays bounded, and so has this average.
+
+        There are none on a finite space. With no cut-off it is None if no short ones are known. The formula
+        then holds where `average` gives a value.
+        """
+        return None if self._conditions is None else self._conditions[:]
+
+    @property
     def floats(self) -> FloatRecord:
         """How floats in the input were read: the rule, and what it changed."""
         return self._floats
 
     def to_latex(self) -> str:
         """The value and its condition, for LaTeX's math mode."""
-        if self.unless == 1:
-            return sympy_latex(self.value)
-        return rf"{sympy_latex(self.value)} \quad \text{{unless}} \quad {sympy_latex(self.unless)} = 0"
+        latex = sympy_latex(self.value)
+        if self._conditions is None:
+            latex += r" \quad \text{where nothing grows}"
+        elif self._conditions:
+            latex += r" \quad \text{where} \quad " + r", \; ".join(map(sympy_latex, self._conditions))
+        if self.unless != 1:
+            latex += rf" \quad \text{{unless}} \quad {sympy_latex(self.unless)} = 0"
+        return latex
 
     @property
     def _subject(self) -> Subject:
@@ -81,10 +98,16 @@ class SteadyFormula(Result):
         return self._model._cutoff_sentence(sites)
 
     def _figures(self) -> dict[str, Any]:
-        return self._attributes("value", "unless", "floats")
+        if self._conditions == []:
+            return self._attributes("value", "unless", "floats")
+        return self._attributes("value", "conditions", "unless", "floats")
 
     def _figure_rows(self) -> dict[str, str]:
         rows = {"value": _formula_text(self.value, "value")}
+        if self._conditions is None:
+            rows["conditions"] = "no mode may grow. average(operator, at) decides that at a point."
+        elif self._conditions:
+            rows["conditions"] = "\n".join(map(str, self._conditions))
         if self.unless != 1:
             rows["unless"] = "0 = " + _formula_text(self.unless, "unless")
         return rows | self._rows_of(self._attributes("floats"))

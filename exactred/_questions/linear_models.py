@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, overload
 import numpy as np
 import scipy.sparse
 
-from .._arithmetic.matrices import ExactMatrix, require_dense
+from .._arithmetic.matrices import ExactMatrix, require_dense, vstack
 from .._arithmetic.radicals import Shown
 from .._base.errors import InputError
 from .._base.files import PathLike
@@ -19,18 +19,21 @@ from .._closure.closure import close
 from .._float_rules.float_reader import FloatReader
 from .._float_rules.float_record import FloatRecord
 from .._floating.dynamics import combine, fixed_values
+from .._floating.growth import floating_averages, generator_at, require_in_range
 from .._floating.linear_dynamics import require_no_negative
 from .._floating.slowest_modes import Spectrum
 from .._methods.formulas.parameter_formulas import family, steady_value
+from .._methods.formulas.stability import stability_conditions, trial_points
 from .._methods.open.frame_operators import measured_operators, operators
 from .._methods.open.minimal_models import linear_system
+from .._methods.open.moment_limits import GrowthError, MomentEquations
 from .._methods.open.open_problem import OpenProblem
 from .._methods.open.operator_closures import find_operator_space
 from .._methods.words import Word, spell
 from .._model.points import read_some_values
 from .._model.site_sums import Given
 from .._numbers.integers import Array
-from .._numbers.numbers import Number
+from .._numbers.numbers import ONE, Number
 from .._numbers.printing import sympy_latex
 from .._operators.parameters import CONSTANT_NAME, Parameters, substituted
 from .._systems.operator_lists import for_each_operator
@@ -107,7 +110,7 @@ class LinearModel(EvolvingResult):
 
     @property
     def ambient_dim(self) -> int:
-        """d², the dimension of all operators."""
+        """d², the dimension of all operators. It is `math.inf` if a boson has no cut-off."""
         return self._source.ambient_dim
 
     @property
@@ -208,6 +211,32 @@ class LinearModel(EvolvingResult):
         rates = {label: rate for label, rate in self._source.rates.items() if rate.keys() <= known.keys()}
         require_no_negative(rates, known)
 
+    def _averages(self, values: dict[str, float], outputs: ExactMatrix, state: ExactMatrix) -> Array:
+        """The floating long-time averages at these coefficients, with a GrowthError if one has none."""
+        require_no_negative(self._source.rates, values)
+        generator = generator_at(self._source.terms, self._parameters.generator_names, values)
+        return floating_averages(MomentEquations(generator, outputs, state))[:, 0]
+
+    def _require_average_somewhere(
+        self, fixed: dict[str, Number], output: ExactMatrix, state: ExactMatrix
+    ) -> None:
+        """Refuse a steady formula, unless some values of the other parameters keep the output bounded."""
+        free = [name for name in self.parameters if name not in fixed]
+        for trial in trial_points(free):
+            point = fixed | {name: ONE * value for name, value in trial.items()}
+            values = {name: float(value) for name, value in self._parameters.coefficients(point).items()}
+            try:
+                self._averages(values, output, state)
+            except InputError:  # it grows, or a rate is negative
+                if not free:
+                    raise
+            else:
+                return
+        raise GrowthError(
+            "this value grows without bound at all the parameters that were tried, as in an amplifier or an"
+            " unstable squeezer, so no formula is given. If it settles for some, fix those with at=."
+        )
+
     def steady_formula(
         self,
         operator: Any,
@@ -230,7 +259,8 @@ class LinearModel(EvolvingResult):
             A `SteadyFormula`. For a list or a dict of operators, a list or a dict of those.
 
         Raises:
-            InputError: The model does not determine the operator, or a rate is given a negative value.
+            InputError: The model does not determine the operator, or a rate is given a negative value. With
+                no cut-off, the value grows without bound.
             LimitError: The formula is too large.
 
         Warns:
@@ -248,8 +278,14 @@ class LinearModel(EvolvingResult):
         def formula(given: Any) -> SteadyFormula:
             state = self.state.columns([self._checked_initial(initial)])
             matrices = family(self._parameters, self._source.terms, values)
-            value, unless = steady_value(matrices, self.parameters, state, self._output(given))
-            return SteadyFormula(self, value, unless, self.floats + reader.record)._noting(self.notes)
+            output = self._output(given)
+            conditions: list[Any] | None = []
+            if self._source.may_grow:
+                self._require_average_somewhere(values, output, state)
+                conditions = stability_conditions(matrices, self.parameters, output)
+            value, unless = steady_value(matrices, self.parameters, state, output)
+            found = SteadyFormula(self, value, unless, self.floats + reader.record, conditions)
+            return found._noting(self.notes)
 
         with job(progress, None):
             return for_each_operator(operator, formula)
@@ -258,7 +294,8 @@ class LinearModel(EvolvingResult):
         """Exact operators whose expectation values are the coordinates x.
 
         Returns:
-            Pauli sums if the method is Pauli strings, and otherwise matrices.
+            Pauli sums if the method is Pauli strings, sums of normal-ordered products if a boson has no
+            cut-off, and otherwise matrices.
 
         Raises:
             LimitError: They are too large to write out.
@@ -299,7 +336,21 @@ class LinearModel(EvolvingResult):
         return np.asarray(self._source.floating.states[initial])
 
     def _simulate(self, run: Run, operators: Sequence[Any], *, needs_states: bool) -> Simulated:
-        return simulate(self._source, run, operators, needs_states=needs_states)
+        if not self._source.may_grow:
+            return simulate(self._source, run, operators, needs_states=needs_states)
+        if run.is_average:
+            columns = []
+            if operators:
+                outputs = vstack([self._output(operator) for operator in operators])
+                averages = self._averages(run.values, outputs, self.state.columns([run.initial]))
+                for operator, average in zip(operators, averages.astype(complex)[:, None]):
+                    is_real = self._source.floating_output(operator, is_quick=True).is_real
+                    columns.append(average.real if is_real else average)
+            return Simulated(np.zeros((1, 0)), columns)
+        with np.errstate(over="ignore", invalid="ignore"):
+            found = simulate(self._source, run, operators, needs_states=needs_states)
+        require_in_range(found.states)
+        return found
 
     def _with_whole_state(self, what: str) -> ProvedSource:
         source = self._proved(what)
@@ -449,6 +500,7 @@ class LinearModel(EvolvingResult):
     def certificate(self) -> Certificate:
         """A proof of the dimension, which `er.verify` checks and can tie to the system."""
         system = self._proved("certificate").system
+        system.space.problem.system.model._require_finite("a certificate")
         return minimal_certificate(system) if system.is_minimal else space_certificate(system.space)
 
     @cached_property
@@ -467,7 +519,9 @@ class LinearModel(EvolvingResult):
     @cached_property
     def _full_state(self) -> FullState | None:
         """What tells of the cut-off. A saved model has none, and for a minimal one it may be out of reach."""
-        return full_state(self._source.classes.space) if isinstance(self._source, ProvedSource) else None
+        if not isinstance(self._source, ProvedSource) or self._source.may_grow:
+            return None
+        return full_state(self._source.classes.space)
 
     def _touches(self, boson: WatchedBoson) -> bool:
         if isinstance(self._source, ClassSource) and self._measures_everything:

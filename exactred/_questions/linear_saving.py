@@ -1,5 +1,6 @@
 """Writing a linear model: exactly, with its stable floating form beside it, or as NumPy arrays."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -17,6 +18,7 @@ from .linear_sources import ProvedSource, SavedSource
 from .small_models import is_exact_file
 
 ARCHIVE_FORMAT = "exactred floating linear model 1"
+INFINITE = "infinite"  # the ambient dimension, if a boson has no cut-off
 _BYTES_PER_ENTRY = 400
 
 
@@ -49,8 +51,13 @@ def _lines(
         caveats.append(f"notes = {toml.long_array(map(toml.quoted, notes))}")
     if sites_at_cutoff:
         caveats.append(f"sites_at_cutoff = {list(sites_at_cutoff)}")
-    lines = [f"version = {3 if caveats else 2}", "", "[linear]", f"dim = {source.dim}", *caveats]
-    lines += [f"ambient_dim = {toml.quoted(digits(source.ambient_dim))}", f"count = {len(floating.states)}"]
+    if source.may_grow:
+        caveats.append("may_grow = true")
+    is_unbounded = source.ambient_dim == math.inf
+    ambient = INFINITE if is_unbounded else digits(source.ambient_dim)
+    version = 3 if caveats or is_unbounded else 2
+    lines = [f"version = {version}", "", "[linear]", f"dim = {source.dim}", *caveats]
+    lines += [f"ambient_dim = {toml.quoted(ambient)}", f"count = {len(floating.states)}"]
     lines += [f"states = {_exact(source.states)}", f"floating_states = {_floating(floating.states.T)}"]
     for name, exact, stable in zip(source.parameters.generator_names, source.terms, floating.terms):
         powers = powers_text(source.parameters.monomial(name))

@@ -55,6 +55,7 @@ class SavedSource:
     floating_outputs: Mapping[str, Output]
     floats: FloatRecord
     sites_at_cutoff: tuple[int, ...] = ()
+    may_grow: bool = False
     method: str = "saved"
     balance = None
 
@@ -124,7 +125,8 @@ class ProvedSource:
         self.subject = problem
         self.parameters = problem.system._parameters
         self.floats = problem.floats
-        self.ambient_dim = problem.system.dim**2
+        self.ambient_dim: int = problem.ambient_dim
+        self.may_grow = problem.is_unbounded  # on a finite space every value is bounded
         self.state_count = len(problem.states)
         self.names = list(problem.measured)
 
@@ -153,6 +155,8 @@ class ProvedSource:
     def quick(self) -> ClassForm | StableForm:
         """The form to simulate in, where the user does not see the states."""
         closure = self.system.space.closure
+        if self.may_grow:
+            return self.small  # other modes may grow, and would magnify the rounding that leaks into them
         if not self.classes.has_wide_scales:
             return self.classes if closure.class_count <= _SPARSE_SHARE * self.dim else self.small
         on_pivots = PivotForm(self.system, self.classes)

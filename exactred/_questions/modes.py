@@ -144,8 +144,11 @@ class Modes(RunResult):
         lines = [complex_text(value) for value in self._eigenvalues[:_SHOWN_MODES]]
         if self.count > len(lines):
             lines.append(f"... {self.count} in all")
-        return {
-            "eigenvalues": "\n".join(lines) or "none",
+        rows = {"eigenvalues": "\n".join(lines) or "none"}
+        growth = self._eigenvalues.real.max(initial=0)
+        if growth > self.error:
+            rows["unstable"] = f"a mode grows at the rate {growth:.10g}"
+        return rows | {
             "gap": f"{self.gap:.10g}",
             "dim": str(self.dim),
             "is_floating": f"yes: these are floating point, with errors of about {self.error:.0e}",

@@ -33,6 +33,8 @@ from .._systems.lindbladian import Lindbladian
 
 Box: TypeAlias = dict[int, range]  # the basis states in which each of some sites has a level in a range
 
+_LEVELS_FOR_MOVES = 64  # on a boson with no cut-off, which only has to show how the others move
+
 
 class _BosonMoves:
     """The sites of a model with bosons, and all the moves that its dynamics makes on them."""
@@ -162,6 +164,8 @@ def watched_bosons(about: Model | Lindbladian) -> list[WatchedBoson]:
     sites = [boson.site for boson in boson_sites(about)]
     if not sites:
         return []
+    if (about if isinstance(about, Model) else about.model)._unbounded:
+        about = about._cut_off(_LEVELS_FOR_MOVES)
     if isinstance(about, Model):
         lattice = _BosonMoves(about, [], set(sites))
     else:

@@ -18,14 +18,14 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cache, lru_cache
-from math import comb, isqrt
+from math import comb, isqrt, perm
 from typing import Any, TypeAlias
 
 from .._arithmetic.sparse_rows import add_entry
 from .._groups.site_classes import SiteClasses, multinomial
 from .._numbers.printing import power_text
 from .._operators.normal_order import Monomial, monomial_word
-from .sandwiches import UNBOUNDED, SiteMatrix, Value, X, Z, identity, ordered_product, plain
+from .sandwiches import UNBOUNDED, SiteMatrix, SiteMoments, Value, X, Z, identity, ordered_product, plain
 
 Combination: TypeAlias = tuple[tuple[int, Value], ...]  # pairs (letter, coefficient)
 String: TypeAlias = Any  # a letter for each site: bytes if they all fit, and otherwise a tuple
@@ -148,7 +148,13 @@ def sandwiched(
 
 @lru_cache(maxsize=_REMEMBERED)
 def traced(letters: Alphabet, letter: int, local: SiteMatrix) -> Value:
-    """tr(letter·local)."""
+    """tr(letter·local). Against a monomial, `local` is a state: its moments, or a matrix on some levels."""
+    if isinstance(local, SiteMoments):
+        return plain(local.state.moment(*letter_monomial(letter)))
+    if letters.levels == UNBOUNDED:
+        # In the scaled basis, a†^p·a^q takes level j to level j − q + p, times j!/(j − q)!.
+        p, q = letter_monomial(letter)
+        return plain(sum(value * perm(j, q) for j, k, value in local.entries if k == j - q + p))
     entries = letters.matrix(letter).entries
     return plain(sum(local.table.get((column, row), 0) * sign for row, column, sign in entries))
 

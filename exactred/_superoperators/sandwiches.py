@@ -85,6 +85,20 @@ class SiteMatrix:
         return all(row == column and value == 1 for row, column, value in self.entries)
 
 
+class SiteMoments(SiteMatrix):
+    """A state's factor that has no last level, and is known by its `moment(p, q)`, which is ⟨a†^p·a^q⟩."""
+
+    def __init__(self, state: Any) -> None:
+        super().__init__(UNBOUNDED, ())
+        self.state = state
+
+    def __hash__(self) -> int:
+        return hash(self.state)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, SiteMoments) and self.state == other.state
+
+
 # Pairs (site, factor), by rising site and never with the identity.
 SiteProduct: TypeAlias = tuple[tuple[int, SiteMatrix], ...]
 # An operator: the coefficient of each product.

@@ -254,7 +254,7 @@ def bounding_density(start: Density) -> Density:
     return Density([(ONE, both / trace(both))], start.dim)
 
 
-def _one_site_density(site: int, factor: SiteFactor, sites: Sites, is_rounded: bool) -> RadicalMatrix:
+def one_site_density(site: int, factor: SiteFactor, sites: Sites, is_rounded: bool) -> RadicalMatrix:
     """The density matrix of trace 1 that a factor stands for."""
     kind = sites.kinds[site]
     if not is_mixed(factor):
@@ -279,7 +279,7 @@ def _site_densities(states: SiteStates, sites: Sites, *, is_rounded: bool = Fals
         # All matrices of one shape have one hash, so their entries tell them apart.
         key = (kind, factor.shape, *factor.entries()) if isinstance(factor, RadicalMatrix) else (kind, factor)
         if key not in known:
-            known[key] = _one_site_density(site, factor, sites, is_rounded)
+            known[key] = one_site_density(site, factor, sites, is_rounded)
         factors.append(known[key])
     return SiteDensities(factors, states.factors)
 
@@ -435,7 +435,7 @@ class _DensityReader:
         factors = list(state.content.factors)
         for site, factor in enumerate(factors):
             if is_mixed(factor) and not sites.kinds[site].is_unbounded:
-                _one_site_density(site, factor, sites, self.is_rounded)  # which refuses what does not fit
+                one_site_density(site, factor, sites, self.is_rounded)  # which refuses what does not fit
             if is_mixed(factor) and isinstance(factor, RadicalMatrix):
                 with located(f"site {site}"):
                     factors[site] = _checked(factor, factor.shape[0], is_rounded=self.is_rounded)

@@ -52,7 +52,7 @@ from exactred._methods.explaining import block_spectra, commutant_bases, shared_
 from exactred._methods.formulas import lanczos_chains, parameter_formulas, perfect_transfer
 from exactred._methods.lie import block_algebras, lie_spaces, matrix_commutators, obstructions, simple_ideals
 from exactred._methods.lie import pauli_sum_algebras as lie_sums
-from exactred._methods.open import draining, monomial_search, steady_kernels
+from exactred._methods.open import draining, moment_limits, monomial_search, steady_kernels
 from exactred._methods.orbits import finite_orbits
 from exactred._methods.sectors import graded_kernels, label_reading
 from exactred._methods.special import closure_drops, cyclic_drops
@@ -720,6 +720,16 @@ BOSONS = [
         "no move raises the charge: orbits with no cut-off",
         passing(finite_orbits, "is_bounding_charge"),
         bosons.weights_that_bound_nothing,
+    ),
+    Check(
+        "Lyapunov's form falls with time: averages with no cut-off",
+        passing(inertia, "_falls_with_time"),
+        bosons.an_amplifier_whose_equations_have_a_solution,
+    ),
+    Check(
+        "Routh's test: the same",
+        passing(moment_limits, "has_bounded_solutions"),
+        bosons.a_squeezer_whose_equations_have_a_solution,
     ),
 ]
 

@@ -27,26 +27,39 @@ from ..._base.errors import InputError, located
 from ..._base.notes import collected_notes, guess, note
 from ..._base.text import shorten
 from ..._float_rules.float_record import Change, FloatRecord
+from ..._model.fock_states import Amplitudes, FockState
+from ..._model.mode_states import ModeState
 from ..._model.model import Model
+from ..._model.named_states import SiteFactor, SiteStates, is_mixed
 from ..._model.operators import as_radical
 from ..._model.reading import OperatorReader
 from ..._model.site_sums import Given, Symbolic
 from ..._model.states import ExpectationState, LevelRequest, State
 from ..._numbers.integers import Array
-from ..._numbers.numbers import Number, rational
+from ..._numbers.numbers import ONE, Number, rational
 from ..._operators.letters import is_odd
-from ..._superoperators.operands import Operand, Table
+from ..._superoperators.operands import Operand, Table, as_number
 from ..._superoperators.sandwiches import (
     Generator,
     Jump,
     ProductSum,
     SiteMatrix,
+    SiteMoments,
     Superoperator,
     plain,
+    require_products,
     superoperator,
 )
 from ..._superoperators.working_sites import WorkingSites, site_layout, whole_layout
-from ..._systems.densities import Component, Density, SiteDensities, matrix_of, projector, read_density
+from ..._systems.densities import (
+    Component,
+    Density,
+    SiteDensities,
+    matrix_of,
+    one_site_density,
+    projector,
+    read_density,
+)
 from ..._systems.lindbladian import Lindbladian
 from ..._systems.operator_lists import named_observables
 from ..spectra.energy_levels import EnergyLevel
@@ -129,6 +142,43 @@ class Converter:
             matrices.append(known[key])
         return tuple(enumerate(matrices))
 
+    def _weight(self, site: int, level: int) -> int:
+        """The squared length of a level in the scaled basis."""
+        kind = self.layout.sites.kinds[site]
+        return math.factorial(level) if kind.is_unbounded else int(kind.weights[level])
+
+    def _fock_factor(self, site: int, factor: SiteFactor, may_round: bool) -> SiteMatrix:
+        """One site's state, in a row that has bosons with no cut-off."""
+        sites = self.layout.sites
+        if not sites.kinds[site].is_unbounded:
+            matrix = one_site_density(site, factor, sites, may_round)
+        elif isinstance(factor, ModeState):
+            return SiteMoments(factor)
+        elif isinstance(factor, int):
+            return SiteMatrix(factor + 1, [(factor, factor, 1)])
+        else:
+            assert isinstance(factor, RadicalMatrix)
+            matrix = factor if is_mixed(factor) else projector(factor)
+        levels = matrix.shape[0]
+        weights = np.array([self._weight(site, level) for level in range(levels)], dtype=object)
+        return SiteMatrix(levels, self._scaled(matrix, weights, may_round))
+
+    def _fock_products(self, content: SiteStates | Amplitudes, may_round: bool) -> ProductSum:
+        """The content of a `FockState`: one product, or a product of matrix units for each pair of kets."""
+        if isinstance(content, SiteStates):
+            factors = [self._fock_factor(*pair, may_round) for pair in enumerate(content.factors)]
+            return {tuple(enumerate(factors)): ONE}
+        kets = list(content)
+        require_products(len(kets) ** 2)
+        rows = np.arange(len(kets))
+        column = RadicalMatrix.from_numbers((len(kets), 1), rows, 0 * rows, list(content.values()))
+        weights = [math.prod(itertools.starmap(self._weight, enumerate(ket))) for ket in kets]
+        products: ProductSum = {}
+        for ket, bra, value in self._scaled(projector(column), np.array(weights, dtype=object), may_round):
+            units = [SiteMatrix(max(j, k) + 1, [(j, k, 1)]) for j, k in zip(kets[ket], kets[bra])]
+            products[tuple(enumerate(units))] = as_number(value)
+        return products
+
     def density(self, density: Density) -> Operand:
         """A density matrix. Each part of a mixture is kept in the shortest of an operand's three forms."""
         layout = self.layout
@@ -137,6 +187,10 @@ class Converter:
         entries: Table = {}
         vectors = []
         for weight, part in density.parts:
+            if isinstance(part, FockState):
+                for product, value in self._fock_products(part.content, may_round).items():
+                    add_entry(products, product, value * weight)
+                continue
             # A product stays a product, if its factors are the layout's sites.
             if isinstance(part, SiteDensities) and tuple(f.shape[0] for f in part.factors) == layout.levels:
                 add_entry(products, self._product(part, may_round), weight)

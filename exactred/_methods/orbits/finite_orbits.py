@@ -340,3 +340,14 @@ def holding_orbit(system: System, states: Sequence[Any], floats: str | None) -> 
     values = [state for state in states if state is not None] or system.states
     levels = proved_levels(system, _fock_states(system, values, floats))
     return system._cut_off(levels, holds_orbit=True)  # type: ignore[return-value]
+
+
+def holding_orbit_instead(
+    error: LimitError, system: System, states: Sequence[Any], floats: str | None
+) -> System:
+    """As `holding_orbit`, where some observables did not close. If this fails too, `error` stands."""
+    try:
+        return holding_orbit(system, states, floats)
+    except OrbitNotClosedError:
+        error.args = (f"no finite space was found that holds the states' evolution, and {error}",)
+        raise error from None
