@@ -88,3 +88,12 @@ def plain_state(value: Any) -> Any:
     if not getattr(value, "isket", False) or not hasattr(value, "full"):
         raise refusal(value, "a state", "Give a ket.")
     return value.full()
+
+
+def load_qutip() -> Any:
+    """The module, which is optional and slow to load."""
+    try:
+        import qutip
+    except ImportError:
+        raise InputError("to_qutip needs QuTiP: pip install qutip") from None
+    return qutip

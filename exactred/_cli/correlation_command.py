@@ -4,8 +4,8 @@ import argparse
 from typing import Any
 
 from .._base.errors import InputError
-from .._floating.dynamics import floating_point
 from .._model.model import Model
+from .._model.points import floating_point
 from .._numbers.integers import Array
 from .._questions.correlations import Correlation, correlation
 from .._systems.lindbladian import Lindbladian, as_system

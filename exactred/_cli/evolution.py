@@ -14,9 +14,10 @@ from .._base.errors import InputError
 from .._base.files import write_atomically
 from .._base.limits import require_memory
 from .._base.text import count_text, shorten
-from .._floating.dynamics import floating_point, floating_times
+from .._floating.dynamics import floating_times
 from .._floating.exports import save_arrays, text_array
 from .._model.model import Model
+from .._model.points import floating_point
 from .._model.state_input import split_arguments
 from .._numbers.integers import Array
 from .._questions.block_models import linear_model

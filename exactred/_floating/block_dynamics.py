@@ -20,9 +20,10 @@ from .._arithmetic.components import component_labels, members_by_label
 from .._arithmetic.matrices import require_dense
 from .._base.errors import FloatRangeError
 from .._base.jobs import report
+from .._model.points import is_drive
 from .._numbers.integers import Array
 from .closed_blocks import ClosedBlock
-from .dynamics import combine, evolve, is_drive
+from .dynamics import combine, evolve
 
 _SMALLEST_PART = 32  # smaller sets are joined, since a call to LAPACK costs as much as a matrix of this size
 _BYTES_PER_ENTRY = 128  # of a tile: it, its eigenvectors, and the products between them

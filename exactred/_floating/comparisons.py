@@ -16,6 +16,7 @@ from .._arithmetic.matrices import require_dense
 from .._base.errors import InputError
 from .._model.model import Model
 from .._model.operators import as_matrix
+from .._model.points import real_value
 from .._numbers.integers import Array
 from . import dynamics
 
@@ -141,7 +142,7 @@ def _margin(terms: Mapping[str, Any], values: Mapping[str, Any], energies: Array
     """How far a claimed eigenvalue may lie from one of these energies, and still match it."""
     # Terms that cancel leave rounding errors of their own size, here and in the tool that is checked.
     norms = {name: abs(term).sum(axis=1).max() for name, term in terms.items()}
-    weights = {name: abs(dynamics.real_value(value, f"parameter {name!r}")) for name, value in values.items()}
+    weights = {name: abs(real_value(value, f"parameter {name!r}")) for name, value in values.items()}
     size_of_terms = dynamics.combine(norms, weights)
     rounding = _ROUNDINGS * np.finfo(float).eps * size_of_terms
     scale = np.abs(energies).max()

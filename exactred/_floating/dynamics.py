@@ -1,32 +1,27 @@
 """A user's values and times as floats, and Schrödinger's equation with them.
 
-A model is a sum of terms, each times a product of parameters. `term_values` gives each term its coefficient,
-which is a number or a drive, and `combine` sums the terms' matrices. A number that is not finite is refused
-there, so that no solver meets one. With no drive the state goes by an exponential, and otherwise by an
-integrator. `propagators.py` has both.
+A model is a sum of terms, each times a product of parameters. `term_values` in `_model/points.py` gives each
+term its coefficient, which is a number or a drive, and `combine` sums the terms' matrices. A number that is
+not finite is refused there, so that no solver meets one. With no drive the state goes by an exponential, and
+otherwise by an integrator. `propagators.py` has both.
 """
 
-import inspect
 import math
-from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from .._adapters.scalars import number
 from .._arithmetic.matrices import require_dense
-from .._base.errors import FloatRangeError, InputError, located
+from .._base.errors import FloatRangeError, InputError
 from .._base.jobs import report
 from .._base.limits import memory_limit
-from .._base.notes import guess
-from .._base.text import shorten
 from .._float_rules.float_reader import FloatReader
-from .._model.points import match_parameters
+from .._model.points import is_drive, match_parameters, real_value, term_values
 from .._model.times import listed, read_time
 from .._numbers.integers import Array
 from .._operators.parameters import Parameters
-from .._text.time_functions import mentions_time, read_value
+from .._text.time_functions import mentions_time
 from .propagators import exponential_action, integrate, seconds_for_eigenvectors, seconds_for_products
 
 _ALWAYS_DIAGONALISED = 512  # rows, which take under a tenth of a second
@@ -35,75 +30,6 @@ _FEWEST_STEPS = 100  # with no bound on its step, the integrator can jump over a
 
 
 # ---- Values and times
-
-
-def is_drive(value: Any) -> bool:
-    """Whether this is a function of time. sympy's numbers can be called too."""
-    return callable(value) and not hasattr(value, "is_number")
-
-
-def real_value(value: Any, what: str) -> float:
-    """Any number that a user may give, as a finite float. `what` names it in an error."""
-    with located(what):
-        result = complex(value if isinstance(value, float | np.floating) else number(value, floats="binary"))
-        if result.imag or not np.isfinite(result):
-            raise InputError(f"{value} is not a finite real number")
-    return result.real
-
-
-def _require_time_alone(drive: Callable[..., Any], name: str) -> None:
-    """Refuse a function that needs more arguments, as QuTiP's f(t, args) does."""
-    try:
-        inspect.signature(drive, follow_wrapped=False).bind(0.0)
-    except ValueError:  # compiled functions have no signature to read
-        pass
-    except TypeError:
-        raise InputError(
-            f"the function for parameter {name!r} must take the time alone, as lambda t: ... does"
-        ) from None
-
-
-def floating_point(at: Any, names: Sequence[str]) -> dict[str, Any]:
-    """A value for each parameter, in which text such as "sin(2*t)" has become a function of time."""
-    point = match_parameters(at, names)
-    for name, value in point.items():
-        if not mentions_time(value):
-            continue
-        with located(f"parameter {name!r}"):
-            point[name] = read_value(value)
-        if "t" in names:
-            guess(
-                f"in {name} = {shorten(value)}, t is read as the time, and not as the parameter t. For that"
-                " parameter, write its value."
-            )
-    return point
-
-
-def _monomial_value(point: Mapping[str, Any], monomial: Mapping[str, int], time: float) -> float:
-    """A product of parameters at one time."""
-    product = 1.0
-    try:
-        for name, power in monomial.items():
-            value = point[name](time) if is_drive(point[name]) else point[name]
-            product *= real_value(value, f"parameter {name!r}") ** power
-    except OverflowError:
-        raise FloatRangeError from None
-    return product
-
-
-def term_values(parameters: Parameters, at: Any) -> dict[str, Any]:
-    """Each term's coefficient: a number, or a function of time if one of its parameters is."""
-    point = floating_point(at, parameters.names)
-    for name, value in point.items():
-        if is_drive(value):
-            _require_time_alone(value, name)
-    values: dict[str, Any] = {}
-    for term, monomial in parameters.monomials.items():
-        if any(is_drive(point[name]) for name in monomial):
-            values[term] = partial(_monomial_value, point, monomial)
-        else:
-            values[term] = _monomial_value(point, monomial, 0)
-    return values
 
 
 def fixed_values(parameters: Parameters, at: Any, what: str) -> dict[str, Any]:

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
+from .._adapters.qutip import load_qutip
 from .._arithmetic.matrices import require_dense
-from .._base.errors import InputError
 from .._base.files import PathLike, write_atomically
 from .._numbers.integers import Array
 from .._operators.parameters import Parameters
@@ -74,15 +74,6 @@ def model_arrays(parameters: Parameters, generators: Mapping[str, Any], size: in
         "parameters": text_array(parameters.names),
         "powers": np.array(powers, dtype=np.int64).reshape(len(monomials), len(parameters.names)),
     }
-
-
-def load_qutip() -> Any:
-    """The module, which is optional and slow to load."""
-    try:
-        import qutip
-    except ImportError:
-        raise InputError("to_qutip needs QuTiP: pip install qutip") from None
-    return qutip
 
 
 def _of_time_alone(drive: Callable[[float], float]) -> Callable[[float], float]:

@@ -17,9 +17,10 @@ import scipy.sparse
 from .._arithmetic.matrices import require_dense
 from .._base.errors import InputError
 from .._base.jobs import report
+from .._model.points import real_value
 from .._numbers.integers import Array
-from .._systems.rates import negative_rate
-from .dynamics import combine, dense, drives_among, real_value, undriven_part
+from .._systems.rates import require_no_negative
+from .dynamics import combine, dense, drives_among, undriven_part
 from .long_times import long_time_average
 from .propagators import (
     dense_exponential,
@@ -33,16 +34,7 @@ from .propagators import (
 Rates = Mapping[str, Mapping[str, float]]  # for each rate, the weight of each term's coefficient in it
 
 _LARGEST_EXPONENTIATED = 3000  # past this, a dense exponential takes minutes
-_ROUNDING = 1e-14  # a sum of rates that is 0 may come out this far below it, relative to its terms
 _GRID_ROUNDING = 4e-16  # of the last time: how far rounding moves the points of a uniform grid
-
-
-def require_no_negative(rates: Rates, values: Mapping[str, float], when: str = "") -> None:
-    """Refuse these coefficients if they make a rate negative. `when` ends the error's sentence."""
-    for label, weights in rates.items():
-        terms = [values.get(name, 1) * weight for name, weight in weights.items()]
-        if sum(terms) < -_ROUNDING * max(map(abs, terms)):
-            raise negative_rate(label, f"{sum(terms):.6g}", when)
 
 
 def _steps(stops: Array) -> Array:

@@ -5,16 +5,21 @@ them, since exact answers need exact numbers, and floating ones also take floats
 """
 
 import inspect
-from collections.abc import Iterable, Mapping, Sequence, Set, Sized
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set, Sized
+from functools import partial
 from typing import Any
 
-from .._adapters.scalars import read_number
-from .._base.errors import InputError, choices, located
+import numpy as np
+
+from .._adapters.scalars import number, read_number
+from .._base.errors import FloatRangeError, InputError, choices, located
+from .._base.notes import guess
 from .._base.text import digits, shorten
 from .._float_rules.float_reader import FloatReader
 from .._numbers.numbers import Number
+from .._operators.parameters import Parameters
 from .._text.names import loose_name, normal_name
-from .._text.time_functions import mentions_time
+from .._text.time_functions import mentions_time, read_value
 from .._text.typography import greek_name
 
 
@@ -106,4 +111,76 @@ def read_point(at: Any, parameters: Sequence[str], reader: FloatReader) -> dict[
             (values[name],) = reader.tidy([read_number(value, reader)], lambda _: "its value")
             if not values[name].is_real:
                 raise InputError(f"{values[name]} is not real, so H would not be Hermitian")
+    return values
+
+
+# Floating values. A *drive* is a value that is a function of time.
+
+
+def is_drive(value: Any) -> bool:
+    """Whether this is a function of time. sympy's numbers can be called too."""
+    return callable(value) and not hasattr(value, "is_number")
+
+
+def real_value(value: Any, what: str) -> float:
+    """Any number that a user may give, as a finite float. `what` names it in an error."""
+    with located(what):
+        result = complex(value if isinstance(value, float | np.floating) else number(value, floats="binary"))
+        if result.imag or not np.isfinite(result):
+            raise InputError(f"{value} is not a finite real number")
+    return result.real
+
+
+def _require_time_alone(drive: Callable[..., Any], name: str) -> None:
+    """Refuse a function that needs more arguments, as QuTiP's f(t, args) does."""
+    try:
+        inspect.signature(drive, follow_wrapped=False).bind(0.0)
+    except ValueError:  # compiled functions have no signature to read
+        pass
+    except TypeError:
+        raise InputError(
+            f"the function for parameter {name!r} must take the time alone, as lambda t: ... does"
+        ) from None
+
+
+def floating_point(at: Any, names: Sequence[str]) -> dict[str, Any]:
+    """A value for each parameter, in which text such as "sin(2*t)" has become a function of time."""
+    point = match_parameters(at, names)
+    for name, value in point.items():
+        if not mentions_time(value):
+            continue
+        with located(f"parameter {name!r}"):
+            point[name] = read_value(value)
+        if "t" in names:
+            guess(
+                f"in {name} = {shorten(value)}, t is read as the time, and not as the parameter t. For that"
+                " parameter, write its value."
+            )
+    return point
+
+
+def _monomial_value(point: Mapping[str, Any], monomial: Mapping[str, int], time: float) -> float:
+    """A product of parameters at one time."""
+    product = 1.0
+    try:
+        for name, power in monomial.items():
+            value = point[name](time) if is_drive(point[name]) else point[name]
+            product *= real_value(value, f"parameter {name!r}") ** power
+    except OverflowError:
+        raise FloatRangeError from None
+    return product
+
+
+def term_values(parameters: Parameters, at: Any) -> dict[str, Any]:
+    """Each term's coefficient: a number, or a function of time if one of its parameters is."""
+    point = floating_point(at, parameters.names)
+    for name, value in point.items():
+        if is_drive(value):
+            _require_time_alone(value, name)
+    values: dict[str, Any] = {}
+    for term, monomial in parameters.monomials.items():
+        if any(is_drive(point[name]) for name in monomial):
+            values[term] = partial(_monomial_value, point, monomial)
+        else:
+            values[term] = _monomial_value(point, monomial, 0)
     return values

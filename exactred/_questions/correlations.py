@@ -15,15 +15,15 @@ from .._base.warning import AmbiguityWarning, warn
 from .._float_rules.float_record import FloatRecord
 from .._floating import dynamics
 from .._floating.line_shapes import SpectralLines, lines_of_signal, transform_of_signal, without_undamped
-from .._floating.linear_dynamics import require_no_negative
 from .._methods.open.correlation_frames import CorrelationFrames
 from .._methods.open.open_problem import FERMION_SIGN, OpenProblem, lacks_fermion_sign, pose_open
 from .._model.named_states import MIXED
 from .._model.operators import are_equal
-from .._model.points import match_parameters
+from .._model.points import match_parameters, real_value, term_values
 from .._numbers.integers import Array
 from .._systems.given_models import ReadingWithPoint, as_model_or_system
 from .._systems.lindbladian import as_system
+from .._systems.rates import require_no_negative
 from .block_sources import blocks_if_quicker, is_closed
 from .correlation_sources import OnBlocks, OnStrings
 from .cutoffs import if_affordable
@@ -176,7 +176,7 @@ class Correlation(Result):
         step = dynamics.longest_step(max_step, instants)
         with job(progress, None):
             if not self.is_steady:
-                values = dynamics.term_values(self._system._parameters, at)
+                values = term_values(self._system._parameters, at)
                 found = self._source.values(values, instants, step)
                 self._watch_cutoffs(Run(values, instants, 0, step))
                 return found
@@ -276,7 +276,7 @@ class Correlation(Result):
         """
         with located("omegas"):
             frequencies = dynamics.floating_times(omegas)
-        width = dynamics.real_value(broadening, "broadening")
+        width = real_value(broadening, "broadening")
         if width < 0:
             raise InputError("broadening must not be negative")
         with job(progress, None):

@@ -24,6 +24,7 @@ from .._floating.comparisons import (
     read_columns,
     read_lanczos,
 )
+from .._model.points import real_value
 from .._numbers.integers import Array
 from .._systems.densities import is_deviation
 from .._systems.given_models import Reading, as_model, given_states
@@ -227,7 +228,7 @@ def crosscheck(
         raise InputError(
             "give something to check: a basis or snapshots (not both), a spectrum, lanczos, or a dim"
         )
-    tolerance = dynamics.real_value(tolerance, "tolerance")
+    tolerance = real_value(tolerance, "tolerance")
     if not 0 < tolerance < 1:
         raise InputError("tolerance must lie between 0 and 1")
     # The claims are read first, so that a mistake in them does not wait for the orbit.

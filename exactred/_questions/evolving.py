@@ -13,6 +13,7 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
+from .._adapters.qutip import load_qutip
 from .._base.errors import InputError, LimitError
 from .._base.jobs import Progress, job
 from .._base.text import whole_number
@@ -21,6 +22,7 @@ from .._floating import dynamics, exports
 from .._methods.open.open_problem import OpenProblem
 from .._methods.problem import Problem
 from .._model.model import Model
+from .._model.points import term_values
 from .._model.site_sums import Given
 from .._numbers.integers import Array
 from .._operators.parameters import CONSTANT_NAME, Parameters
@@ -167,7 +169,7 @@ class EvolvingResult(Result):
         return index
 
     def _read_run(self, at: Any, times: Any, initial: int = 0, max_step: float | None = None) -> Run:
-        values = dynamics.term_values(self._parameters, at)
+        values = term_values(self._parameters, at)
         instants = dynamics.floating_times(times)
         return Run(
             values, instants, self._checked_initial(initial), dynamics.longest_step(max_step, instants)
@@ -483,7 +485,7 @@ class EvolvingResult(Result):
             >>> H(0.5).isherm, psi.shape
             (True, (16, 1))
         """
-        qobj = exports.load_qutip().Qobj
+        qobj = load_qutip().Qobj
         start = self._exported_start(initial)
         if start is not None and not len(start):
             raise InputError("this model has dimension 0, as its expectation values are always 0")
@@ -492,7 +494,7 @@ class EvolvingResult(Result):
             arrays = self.to_numpy(initial=initial)
             terms = {name: qobj(matrix) for name, matrix in arrays.terms.items()}
             return arrays._replace(constant=qobj(arrays.constant), terms=terms, state=psi)
-        values = dynamics.term_values(self._parameters, at)
+        values = term_values(self._parameters, at)
         return exports.qutip_hamiltonian(self._hamiltonian_terms, values), psi
 
 

@@ -20,7 +20,6 @@ from .._float_rules.float_reader import FloatReader
 from .._float_rules.float_record import FloatRecord
 from .._floating.dynamics import combine, fixed_values
 from .._floating.growth import floating_averages, generator_at, require_in_range
-from .._floating.linear_dynamics import require_no_negative
 from .._floating.slowest_modes import Spectrum
 from .._methods.formulas.parameter_formulas import family, steady_value
 from .._methods.formulas.stability import stability_conditions, trial_points
@@ -37,6 +36,7 @@ from .._numbers.numbers import ONE, Number
 from .._numbers.printing import sympy_latex
 from .._operators.parameters import CONSTANT_NAME, Parameters, substituted
 from .._systems.operator_lists import for_each_operator
+from .._systems.rates import require_no_negative
 from . import displays
 from .doubts import warn_if_rounded
 from .evolving import EvolvingResult, Run, Simulated

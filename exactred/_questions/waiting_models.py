@@ -16,11 +16,12 @@ from .._base.errors import LimitError
 from .._closure.first_look import looks_large
 from .._closure.proportions import Proportions, proportional_closure
 from .._floating.class_forms import ClassForm, balanced_map
-from .._floating.dynamics import combine, is_drive
+from .._floating.dynamics import combine
 from .._floating.propagators import seconds_for_eigenvectors, seconds_for_products
 from .._methods.open.minimal_models import LinearSystem, linear_system
 from .._methods.open.open_problem import OpenProblem
 from .._methods.open.operator_closures import FrameRace
+from .._model.points import is_drive
 from .._model.site_sums import Given
 from .evolving import OwnOperator, Run
 from .linear_sources import Output, ProvedSource, read_output

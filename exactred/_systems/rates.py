@@ -33,6 +33,7 @@ from .._text.tokens import tokens
 from .._text.values import CONSTANT, PI
 
 NEGATIVE = "A rate is never negative, as the state would not stay positive."
+_ROUNDING = 1e-14  # a sum of rates that is 0 may come out this far below it, relative to its terms
 _ARITHMETIC = re.compile(r"[-+*/^]")
 # An operation with nothing on one side. A sign at the end of a lone name, as in gamma+, is part of the name.
 _BROKEN_OFF = re.compile(r"^[*/^]|[/^]$|[ )][-+*]$|[-+*/].*\w[-+]$")
@@ -168,3 +169,13 @@ def fixed_rate(rate: Rate, values: Mapping[str, Number]) -> Rate:
 
 def negative_rate(label: str, value: object, when: str = "") -> InputError:
     return InputError(f"the rate {shorten(label)!r} is {value}{when}. {NEGATIVE}")
+
+
+def require_no_negative(
+    rates: Mapping[str, Mapping[str, float]], values: Mapping[str, float], when: str = ""
+) -> None:
+    """Refuse these floating coefficients if they make a rate negative. `when` ends the error's sentence."""
+    for label, weights in rates.items():
+        terms = [values.get(name, 1) * weight for name, weight in weights.items()]
+        if sum(terms) < -_ROUNDING * max(map(abs, terms)):
+            raise negative_rate(label, f"{sum(terms):.6g}", when)
