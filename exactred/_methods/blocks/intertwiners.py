@@ -26,6 +26,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arithmetic import modular
+from ..._arithmetic.components import component_labels
 from ..._arithmetic.matrices import ExactMatrix
 from ..._arithmetic.modular import ModularMap, multiply
 from ..._arithmetic.sparse import SparseMatrix, direct_sum
@@ -299,8 +300,6 @@ def _are_as_planned(plan: Plan, matrices: Sequence[ExactMatrix], place: Place) -
 
 def _lift_plan(sectors: Sequence[SectorMaps], blocks: ModularBlocks, plan: Plan) -> list[ExactMatrix] | None:
     """Exact intertwiners with the plan's residues. None if the prime of the blocks turns out to be bad."""
-    if not plan:
-        return []
     used = blocks.restricted_to(_sectors_used(plan))
     compute = partial(_image, sectors, list(plan))
     for badness, matrices in lifts(sectors, compute, blocks.place, as_image(used, plan.values())):
@@ -312,6 +311,27 @@ def _lift_plan(sectors: Sequence[SectorMaps], blocks: ModularBlocks, plan: Plan)
         if badness == used.badness and _are_intertwiners(sectors, plan, matrices):
             return matrices if _are_as_planned(plan, matrices, blocks.place) else None
     raise AssertionError
+
+
+def _lift_in_parts(
+    sectors: Sequence[SectorMaps], blocks: ModularBlocks, plan: Plan
+) -> list[ExactMatrix] | None:
+    """The same, for each set of linked sectors apart, so that each takes only the primes that it needs."""
+    if len(sectors) == 1:  # a small job need not load the graph library
+        return _lift_plan(sectors, blocks, plan) if plan else []
+    sources = np.array([projection.source for projection in plan], dtype=np.int64)
+    targets = np.array([projection.target for projection in plan], dtype=np.int64)
+    labels = component_labels(len(sectors), sources, targets)
+    parts: dict[int, Plan] = {}
+    for projection, image in plan.items():
+        parts.setdefault(labels[projection.source], {})[projection] = image
+    lifted: dict[Projection, ExactMatrix] = {}
+    for part in parts.values():
+        matrices = _lift_plan(sectors, blocks, part)
+        if matrices is None:
+            return None
+        lifted.update(zip(part, matrices))
+    return [lifted[projection] for projection in plan]
 
 
 def _candidate_places(sectors: Sequence[SectorMaps], field: Field, below: int = 2**21) -> Iterator[Place]:
@@ -357,7 +377,7 @@ def prove_blocks(sectors: Sequence[SectorMaps], field: Field) -> ProvedBlocks:
         plan = _plan(sectors, blocks, range(attempt * _MOST_SEEDS, (attempt + 1) * _MOST_SEEDS))
         if plan is None:
             continue
-        matrices = _lift_plan(sectors, blocks, plan)
+        matrices = _lift_in_parts(sectors, blocks, plan)
         if matrices is None:
             continue
 
