@@ -16,11 +16,16 @@ from .._methods.blocks.block_methods import find_blocks
 from .._methods.problem import Problem, pose
 from .._model.model import Model
 from .._model.operators import as_matrix
+from .._model.pauli import PauliSum
+from .._model.states import ProductState
+from .._operators.strings import IDENTITY, PauliString
 from .._systems.given_models import ReadingWithPoint, as_model
 from .algebras import Algebra, algebra
 from .doubts import warn_if_rounded
 from .results import Result, Subject
 from .structure import Structure
+
+_MOST_STRINGS = 2**16  # of a projector that is written as a Pauli sum
 
 
 class Reducibility(Result):
@@ -32,6 +37,7 @@ class Reducibility(Result):
         self._problem = problem
         self._state = problem.single()
         structure = Structure(find_blocks(problem.model, "auto"))
+        self._is_by_total_spin = structure._decomposition.method == "spin"
         self._ranked_blocks = list(zip(structure.blocks, structure._decomposition.ranks(problem)))
         warn_if_rounded(problem.floats, "these tests")
 
@@ -71,6 +77,26 @@ class Reducibility(Result):
         bra = ket.scaled_rows(self._problem.model._scaled.metric.weights).adjoint()
         return ket @ bra * (bra @ ket)[0, 0].inverse()
 
+    def _collective_projector(self) -> PauliSum | None:
+        """|ψ⟩⟨ψ| as a short Pauli sum, if the model goes by total spin and ψ has all sites in one state.
+
+        The sites are then still interchangeable, so the adjoined algebra is found by total spin too.
+        """
+        state = self._state
+        if not (self._is_by_total_spin and isinstance(state, ProductState) and len(set(state.factors)) == 1):
+            return None
+        # On one site the projector is (1 + ⟨X⟩·X + ⟨Y⟩·Y + ⟨Z⟩·Z)/2.
+        qubit = ProductState(state.factors[:1])
+        norm = qubit.expectation(IDENTITY)
+        means = {letter: qubit.expectation(PauliString.single(letter, 0)) / norm for letter in "XYZ"}
+        if (1 + sum(map(bool, means.values()))) ** state.sites > _MOST_STRINGS:
+            return None
+        projector = PauliSum.of(IDENTITY, state.sites)
+        for site in range(state.sites):
+            terms = {PauliString.single(letter, site): mean for letter, mean in means.items() if mean}
+            projector *= (PauliSum(terms, state.sites) + 1) / 2
+        return projector
+
     def _name(self, wanted: str) -> str:
         """This name, with underscores added until no generator has it."""
         while wanted in self._problem.model.generators:
@@ -84,7 +110,9 @@ class Reducibility(Result):
             LimitError: The job is past a limit on memory or time.
         """
         model = self._problem.model
-        projector = model._scaled.metric.show_dense(self._scaled_projector())
+        projector: Any = self._collective_projector()
+        if projector is None:
+            projector = model._scaled.metric.show_dense(self._scaled_projector())
         return algebra(Model(model.terms | {self._name("psi"): projector}, model.constant))
 
     def characteristic_factors(self, *, with_state: bool = True) -> list[tuple[Any, int]]:
