@@ -6,7 +6,7 @@ from typing import Any
 from .._base.text import brief
 
 
-def _own_name(drive: Any) -> str | None:
+def own_name(drive: Any) -> str | None:
     name = drive if isinstance(drive, str) else getattr(drive, "__name__", None)
     return name if isinstance(name, str) and name.isidentifier() and name != "H0" else None
 
@@ -16,7 +16,7 @@ def drive_names(drives: Sequence[Any]) -> tuple[list[str], list[str]]:
 
     A function keeps its name if no other has it. Otherwise drive k is called pk, like a term in a list.
     """
-    own = [*map(_own_name, drives)]
+    own = [*map(own_name, drives)]
     plain = [f"p{index}" for index in range(1, len(drives) + 1)]
     names = [
         name if name and own.count(name) == 1 and name not in plain else fallback

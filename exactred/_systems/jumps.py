@@ -10,7 +10,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
-from .._adapters.libraries import is_table
+from .._adapters.libraries import is_table, parameterised
+from .._adapters.qutip import CollapseReader, is_list_form
+from .._adapters.sympy_polynomials import has_symbols, split_matrix
 from .._base.errors import InputError, located
 from .._base.notes import note
 from .._base.text import brief, shorten
@@ -81,16 +83,34 @@ def _is_row(value: Any) -> bool:
     return isinstance(value[0], str) or not hasattr(value[0], "__len__")
 
 
-def _require_no_drives(values: Sequence[Any]) -> None:
-    for value in values:
-        if isinstance(value, list | tuple) and len(value) == 2 and hasattr(value[0], "isoper"):
-            raise InputError(
-                "this is QuTiP's form [operator, coefficient]. Name the rate, as in jumps={'gamma': A}, and"
-                " give the square of the coefficient in at=, as a function of time."
-            )
+def _listed_jumps(value: Any) -> list[Any]:
+    """As `several_operators`, but one of QuTiP's lists such as [c, f] is a jump, and no row."""
+    if isinstance(value, list | tuple) and any(map(is_list_form, value)):
+        return list(value)
+    return several_operators(value)
 
 
-def read_rates(jumps: Any, reader: OperatorReader) -> list[JumpGroup]:
+def _split_by_parameters(value: Any, place: str, c_ops: CollapseReader) -> Any:
+    """Another library's object that has parameters of its own, as a `ParametricJump`. Any other stays."""
+    whole = c_ops.read(value, place)
+    if whole is None and not isinstance(value, str | list | tuple):
+        whole = (
+            split_matrix(value) if has_symbols(value) and hasattr(value, "shape") else parameterised(value)
+        )
+        if whole is not None and not whole.monomials:
+            whole = None  # its parameters have no names, and might be taken for the Hamiltonian's
+    if whole is None:
+        return value
+    for sentence in whole.notes:
+        note(sentence)
+    if not whole.terms:
+        return whole.constant
+    parts: list[tuple[Monomial, Any]] = [] if whole.constant is None else [({}, whole.constant)]
+    parts += [(whole.monomials.get(name, {name: 1}), operator) for name, operator in whole.terms.items()]
+    return ParametricJump(tuple(parts))
+
+
+def read_rates(jumps: Any, reader: OperatorReader, c_ops: CollapseReader) -> list[JumpGroup]:
     """The argument `jumps`, with its rates read and its operators not yet."""
     if jumps is None:
         jumps = ()
@@ -100,9 +120,12 @@ def read_rates(jumps: Any, reader: OperatorReader) -> list[JumpGroup]:
         reader.where = f"term with the rate {brief(key)}"
         with located("the rate of a jump"):
             rate = FIXED if key is FIXED else read_rate(key, reader)
-        if isinstance(value, list):
-            _require_no_drives(value)
-        groups += _with_roots_as_rates(JumpGroup(rate, tuple(several_operators(value))), reader)
+        given = JumpGroup(rate, tuple(_listed_jumps(value)))
+        split = []
+        for index, jump in enumerate(given.operators):
+            with located(f"the {given.place(index)}"):
+                split.append(_split_by_parameters(jump, given.place(index), c_ops))
+        groups += _with_roots_as_rates(JumpGroup(rate, tuple(split)), reader)
     return groups
 
 

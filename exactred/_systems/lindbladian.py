@@ -11,9 +11,11 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 from .._adapters.libraries import is_table, parameterised
+from .._adapters.qutip import CollapseReader, is_constant_operator
+from .._adapters.sympy_polynomials import has_symbols, split_matrix
 from .._base.errors import InputError, located
 from .._base.files import PathLike
-from .._base.notes import collected_notes
+from .._base.notes import collected_notes, guess
 from .._base.text import brief, plural, shorten
 from .._float_rules.float_record import FloatRecord
 from .._model.building import ReadTerms, assemble, named_terms, parse_hamiltonian, read_terms
@@ -43,6 +45,7 @@ from .jumps import (
     read_rates,
     several_operators,
 )
+from .master_equations import QutipWriter, read_levels, without_superoperators
 from .open_saving import open_lines
 from .parametric_jumps import ParametricJump, converted
 from .rates import negative_rate
@@ -62,16 +65,26 @@ class UnreadHamiltonian(NamedTuple):
 
 
 def _unread_hamiltonian(given: Any, reader: OperatorReader) -> UnreadHamiltonian:
-    """Text, a dict of terms, or one constant operator, as named terms and a constant."""
+    """Text, a dict or a list of terms, a sympy matrix or one operator, as named terms and a constant."""
     if isinstance(given, UnreadHamiltonian):
         return given
     if isinstance(given, str):
         return UnreadHamiltonian(*parse_hamiltonian(given, reader))
     if is_table(given):
         return UnreadHamiltonian(named_terms(given), None)
-    if len(several_operators(given)) > 1:
-        raise InputError("give the Hamiltonian as one operator, a dict of terms, or an er.Model")
-    return UnreadHamiltonian({}, given)
+    if has_symbols(given) and hasattr(given, "shape"):
+        whole = split_matrix(given)
+        reader.monomials = whole.monomials
+        return UnreadHamiltonian(whole.terms, whole.constant)
+    listed = several_operators(given)
+    if len(listed) == 1 and listed[0] is given:
+        return UnreadHamiltonian({}, given)
+    if listed and all(map(is_constant_operator, listed)):
+        guess(
+            "each operator in the Hamiltonian's list has a parameter p1, p2, ..., as in er.Model, but QuTiP"
+            " would add them up. Give their sum, or a dict of terms."
+        )
+    return UnreadHamiltonian(named_terms(listed), None)
 
 
 def _read_together(
@@ -97,8 +110,8 @@ class Lindbladian:
     """An open system, L(λ)ρ = −i[H(λ), ρ] + Σ γ (AρA† − ½{A†A, ρ}), for all values of its parameters.
 
     Args:
-        model: The Hamiltonian: a `Model`, text as for `Model.parse`, a dict of terms, one constant operator
-            such as QuTiP's `H`, or None.
+        model: The Hamiltonian: a `Model`, text as for `Model.parse`, a dict or a list of terms, a sympy
+            matrix, one constant operator, any `H` of QuTiP's `mesolve`, or None.
         jumps: A dict from each rate γ to its jump operator A, or to a list of jumps that share it. A rate is
             a name, a number, or a polynomial such as "kappa*(nth + 1)". A plain list, such as QuTiP's
             `c_ops`, has the fixed rate 1. An operator is anything that a `Model` takes. "Sm_i" is a jump for
@@ -139,6 +152,7 @@ class Lindbladian:
     ) -> None:
         if isinstance(model, Lindbladian):
             raise InputError("this is a Lindbladian already. Give its .model, and all the jumps at once.")
+        given = model
         with collected_notes() as notes:
             if not isinstance(model, Model | str | None) and parameterised(model):
                 model = Model(model, sites=sites, floats=floats, wires=wires, periodic=periodic, edges=edges)
@@ -150,7 +164,9 @@ class Lindbladian:
             else:
                 reader = OperatorReader(floats, wires)
                 sites = declare_lattice(reader, sites, periodic, edges, is_numbered=True) or reader.sites
-            self._build(model, jumps, sites, [] if state is None else [state], reader)
+            c_ops = CollapseReader(given, model.parameters if isinstance(model, Model) else ())
+            model, groups = without_superoperators(model, read_rates(jumps, reader, c_ops), reader)
+            self._build(model, groups, sites, [] if state is None else [state], reader)
         self._notes = tuple(notes)
 
     @classmethod
@@ -166,7 +182,8 @@ class Lindbladian:
         """From the parts of a model file, with a reader that may know of the space already."""
         system = cls.__new__(cls)
         with collected_notes() as notes:
-            system._build(hamiltonian, jumps, sites, states, reader)
+            groups = read_rates(jumps, reader, CollapseReader(None, ()))
+            system._build(hamiltonian, groups, sites, states, reader)
             for name, value in observables.items():
                 with located(f"the observable {shorten(name)!r}"):
                     system._observables[name] = system.model.operator(value, floats=reader.rule)
@@ -174,9 +191,8 @@ class Lindbladian:
         return system
 
     def _build(
-        self, model: Any, jumps: Any, sites: Any, states: Sequence[Any], reader: OperatorReader
+        self, model: Any, groups: list[JumpGroup], sites: Any, states: Sequence[Any], reader: OperatorReader
     ) -> None:
-        groups = read_rates(jumps, reader)
         if isinstance(model, Model):
             _require_own_sites(model, sites)
             groups = read_jumps(groups, reader)
@@ -354,6 +370,34 @@ class Lindbladian:
                 part = fixed_level(part, self._model.parameters, values, self._floats.rule)
             parts.append((weight, part))
         return replace(state, parts=parts)
+
+    def to_qutip(self, at: Any = None, *, levels: Any = None) -> tuple[Any, list[Any]]:
+        """The floating Hamiltonian and jumps, as QuTiP's `mesolve` and `steadystate` take them.
+
+        Args:
+            at: A value for each parameter: a number, or a function of time.
+            levels: The cut-off for the bosons that have none, or a dict with one for each of their sites.
+
+        Returns:
+            The pair (H, c_ops), with the sites as their dims. Each jump is multiplied by the square root of
+            its rate. An operator is a QobjEvo if it depends on time, and otherwise a Qobj.
+
+        Raises:
+            InputError: QuTiP is not installed, a value is missing or not real, a rate is negative, or a boson
+                is left with no cut-off.
+
+        Examples:
+            >>> cavity = er.Lindbladian("F*(a0 + adag0)", {"k": "a0"}, sites="boson,qubit")
+            >>> H, c_ops = cavity.to_qutip({"F": 1, "k": 4}, levels=10)
+            >>> H.dims, len(c_ops)
+            ([[10, 2], [10, 2]], 1)
+        """
+        cut_off = read_levels(levels, self._model)
+        system = self if cut_off is None else self._cut_off(cut_off)
+        model = system.model
+        writer = QutipWriter(model, self.parameters, at)
+        terms = [(model._parameters.monomial(name), term) for name, term in model.generators.items()]
+        return writer.operator(terms), writer.c_ops(system._jumps)
 
     def save(self, path: PathLike) -> None:
         """Write a model file that `er.load` reads back equal.
