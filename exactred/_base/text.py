@@ -50,6 +50,8 @@ def count_text(value: int) -> str:
     """A dimension for a message: 4096, or 2^1999."""
     if value < 2**20:
         return str(value)
+    if isinstance(value, float):
+        return "∞"  # the dimension, if a boson has no cut-off
     if value.bit_count() == 1:
         return f"2^{value.bit_length() - 1}"
     return str(value) if value < 10**15 else f"{Decimal(value):.3e}"

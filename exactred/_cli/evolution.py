@@ -222,6 +222,11 @@ def _reduced_model(model: Model, options: argparse.Namespace) -> tuple[ReducedMo
     return reduced, observables
 
 
+def _needs_only_moments(model: Model, options: argparse.Namespace) -> bool:
+    """With no cut-off, the observables' equations may close where the state's orbit does not."""
+    return bool(model._unbounded and options.observable and options.marginal is None and not options.sector)
+
+
 def evolve(model: Model | Lindbladian | LinearModel, options: argparse.Namespace) -> Answer:
     """All arguments are read before the reduction, which may take long."""
     if options.average and (options.output or options.plot or options.max_step):
@@ -229,7 +234,7 @@ def evolve(model: Model | Lindbladian | LinearModel, options: argparse.Namespace
     times = None if options.average else read_times(options.times)
     at = floating_point(read_point(options), model.parameters)
     reduced: ReducedModel | LinearModel
-    if not isinstance(model, Model) or options.minimal:
+    if not isinstance(model, Model) or options.minimal or _needs_only_moments(model, options):
         reduced, observables = _linear_model(model, options)
     else:
         reduced, observables = _reduced_model(model, options)

@@ -96,6 +96,7 @@ def steady(system: Model | Lindbladian, options: argparse.Namespace) -> Answer:
 
     extras = _survivors(found, options) if options.protected else {}
     has_limit = has_state or found.is_unique
+    system_model = system if isinstance(system, Model) else system.model
     if chosen and (has_limit or options.observable):
         value_of = found.floating_expectation if options.floating else found.expectation
         values = {}
@@ -108,10 +109,10 @@ def steady(system: Model | Lindbladian, options: argparse.Namespace) -> Answer:
                 raise InputError(message) from None
         extras["floating_expectations" if options.floating else "expectations"] = values
     if has_limit:
-        is_expected = options.json or not (chosen or found.is_unique)
+        is_expected = not system_model._unbounded and (options.json or not (chosen or found.is_unique))
         if options.matrices or (is_expected and not options.floating and system.dim <= _LARGEST_UNASKED):
             extras["limit"] = found.limit(state)
-        if found.touches_cutoff and not found.is_unique:
+        if found.touches_cutoff and not found.is_unique and not system_model._unbounded:
             extras["floating_top_weights"] = found.top_weights(state)
     if options.matrices:
         extras |= {"basis": _listed(found.basis(), options), "conserved": _listed(found.conserved(), options)}

@@ -14,7 +14,14 @@ import numpy as np
 from .._arithmetic.matrices import require_dense
 from .._arithmetic.sparse import SparseMatrix, matrix_sum
 from .._base.errors import FloatRangeError
-from .._methods.open.moment_limits import LARGEST_FOR_ROUTH, GrowthError, MomentEquations, exact_averages
+from .._methods.open.moment_equations import common_values
+from .._methods.open.moment_limits import (
+    LARGEST_FOR_ROUTH,
+    GrowthError,
+    MomentEquations,
+    exact_averages,
+    kernel_basis,
+)
 from .._numbers.integers import Array
 from .long_times import SAME_ENERGY
 
@@ -75,3 +82,16 @@ def floating_averages(equations: MomentEquations) -> Array:
         return np.zeros((equations.outputs.shape[0], equations.starts.shape[1]))
     averages = _by_eigenvectors(equations) if size > LARGEST_FOR_ROUTH else None
     return exact_averages(equations).to_numpy() if averages is None else averages
+
+
+def common_floating_values(equations: MomentEquations) -> Array | None:
+    """As `common_values`, in floating point. Whether the state matters is still decided exactly."""
+    generator, _, starts = equations
+    is_small = generator.shape[0] <= LARGEST_FOR_ROUTH
+    if is_small or (starts.shape[1] > 1 and kernel_basis(generator.T).shape[1] > 1):
+        values = common_values(exact_averages(equations))
+        return None if values is None else values.to_numpy()[:, 0]
+    # There is one start, or only the identity is conserved.
+    averages = floating_averages(equations)
+    column = np.abs(averages[-1]).argmax()
+    return np.asarray(averages[:, column] / averages[-1, column])

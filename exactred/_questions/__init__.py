@@ -11,6 +11,8 @@ A file for each question, with its result:
     operator_spaces           the reachable and the observable space
     linear_models             the open or the minimal model on those
     steady_states, eigenstates, correlations
+    moment_steady_states, moment_lie
+                              steady values and Lie algebras, where a boson has no cut-off
     algebras, structure, commutants, symmetries, lie, pauli_tests, reducibility
     sampling, steps, cyclic_sums, special_values
     lanczos, formulas

@@ -16,7 +16,7 @@ from .._floating.line_shapes import average_of_tables
 from .._methods.open.minimal_models import LinearSystem, linear_system
 from .._methods.open.open_problem import OpenProblem, pose_open
 from .._methods.open.operator_closures import FrameRace, NotClosedError, first_to_finish, searches_for
-from .._methods.orbits.finite_orbits import holding_orbit_instead
+from .._methods.orbits.finite_orbits import holding_orbit, holding_orbit_instead
 from .._numbers.integers import Array
 from .._systems.lindbladian import Lindbladian
 from .block_sources import BlockSource, blocks_if_quicker, is_closed
@@ -113,6 +113,8 @@ def linear_model(
 
     With `may_wait` a large closure is put off, and `shows_progress` gives that later work a bar.
     """
+    if observables is None:
+        system = holding_orbit(system, states, floats)
     problem = pose_open(system, states, observables, floats)
     if problem.is_unbounded:
         try:

@@ -16,6 +16,7 @@ from .._float_rules.float_record import FloatRecord
 from .._floating import dynamics
 from .._floating.line_shapes import SpectralLines, lines_of_signal, transform_of_signal, without_undamped
 from .._methods.open.correlation_frames import CorrelationFrames
+from .._methods.open.moment_equations import MomentFrames
 from .._methods.open.open_problem import FERMION_SIGN, OpenProblem, lacks_fermion_sign, pose_open
 from .._model.named_states import MIXED
 from .._model.operators import are_equal
@@ -25,7 +26,7 @@ from .._systems.given_models import ReadingWithPoint, as_model_or_system
 from .._systems.lindbladian import as_system
 from .._systems.rates import require_no_negative
 from .block_sources import blocks_if_quicker, is_closed
-from .correlation_sources import OnBlocks, OnStrings
+from .correlation_sources import OnBlocks, OnMoments, OnStrings
 from .cutoffs import if_affordable
 from .doubts import warn_if_rounded
 from .evolving import Run, checked_weights, with_more_looks
@@ -62,16 +63,26 @@ class Correlation(Result):
         self._problem = problem
         self._system = problem.system
         self._rates = floating_rates(problem.system)
-        self._frames = CorrelationFrames(problem, is_steady=is_steady)
+        frames_type = MomentFrames if problem.is_unbounded else CorrelationFrames
+        self._frames = frames_type(problem, is_steady=is_steady)
         later, earlier = problem.observables
-        blocks = blocks_if_quicker(problem, [earlier, *problem.states], [later], self._frames.winner)
+        blocks = None
+        if not problem.is_unbounded:
+            blocks = blocks_if_quicker(problem, [earlier, *problem.states], [later], self._frames.winner)
         self._source = self._on_strings() if blocks is None else OnBlocks(blocks)
+
+    def _source_on(self, frames: CorrelationFrames) -> OnStrings:
+        return (
+            OnMoments(frames, self._rates)
+            if isinstance(frames, MomentFrames)
+            else OnStrings(frames, self._rates)
+        )
 
     def _on_strings(self) -> OnStrings:
         try:
-            return OnStrings(self._frames, self._rates)
+            return self._source_on(self._frames)
         except LimitError as error:
-            if not is_closed(self._problem):
+            if not is_closed(self._problem) or self._problem.is_unbounded:
                 raise
             raise LimitError(f"the model's blocks are too large to diagonalise, and {error}") from None
 
@@ -129,7 +140,10 @@ class Correlation(Result):
         """Each term's coefficient, which must be a number."""
         values = dynamics.fixed_values(self._system._parameters, at, what)
         require_no_negative(self._rates, values)
-        if self.is_steady:
+        if self.is_steady and self._problem.is_unbounded:
+            # The source decides that the moments which it needs are those of every steady state.
+            self._watch_cutoffs(Run.averaging(values, 0))
+        elif self.is_steady:
             self._require_unique(at)
         return values
 
@@ -142,7 +156,7 @@ class Correlation(Result):
 
     @cached_property
     def _mirrored(self) -> OnStrings:
-        return OnStrings(self._frames.mirrored(), self._rates)
+        return self._source_on(self._frames.mirrored())
 
     def values(
         self, at: Any = None, times: Any = 0, *, max_step: float | None = None, progress: Progress = None
@@ -291,7 +305,7 @@ class Correlation(Result):
     @cached_property
     def _full_state(self) -> FullState | None:
         """What tells of the cut-off, for a state that was given."""
-        if self.is_steady or not self._bosons:
+        if self.is_steady or not self._bosons or self._problem.is_unbounded:
             return None
         return if_affordable(lambda: kicked_state(self._problem))
 
@@ -363,7 +377,8 @@ def correlation(
     Raises:
         InputError: An operator is zero, an operator or the state cannot be read, or a closed model is asked
             for its steady state.
-        LimitError: Both the operator strings and the blocks are too many.
+        LimitError: Both the operator strings and the blocks are too many or, on bosons with no cut-off, the
+            equations of A do not close.
 
     Warns:
         AmbiguityWarning: A and a jump are both odd in fermions, where conventions differ by a sign.
@@ -383,7 +398,9 @@ def correlation(
             raise InputError(
                 "a closed model has no one steady state. Give a state, such as 'm' for infinite temperature."
             )
-        problem = pose_open(system, [MIXED if is_steady else state], {"A": A, "B": B}, floats)
+        # With no cut-off there is no maximally mixed state, and a steady one is found from the equations.
+        steady_start = None if system.model._unbounded else [MIXED]
+        problem = pose_open(system, steady_start if is_steady else [state], {"A": A, "B": B}, floats)
         if len(problem.states) > 1:
             raise InputError("a correlation takes one state, and this system has several. Give one.")
         later, earlier = problem.measured.values()

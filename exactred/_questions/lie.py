@@ -242,6 +242,12 @@ class LieAlgebra(Result):
         return name + rf"\dim_{{\mathbb{{R}}}} \mathfrak{{g}} = {latex_count(self.dim)}"
 
 
+def _on_bosons(model: Model, method: str) -> LieAlgebra:
+    from .moment_lie import MonomialLieAlgebra  # a subclass
+
+    return MonomialLieAlgebra(model, method)
+
+
 def lie_algebra(
     model: Any,
     *,
@@ -264,11 +270,12 @@ def lie_algebra(
             some parameters are fixed first.
 
     Returns:
-        The algebra, with its dimension, its type, and whether the model is controllable.
+        The algebra, with its dimension, its type, and whether the model is controllable. If a boson has no
+        cut-off, it has the dimension and a basis, and the other two are refused.
 
     Raises:
         InputError: If the method is unknown, or does not apply to this model.
-        LimitError: If the job is past the memory limit.
+        LimitError: If the job is past the memory limit or, with no cut-off, the degree keeps rising.
 
     Warns:
         RoundingWarning: The input holds long decimals, whose rounding may have decided the answer.
@@ -281,6 +288,6 @@ def lie_algebra(
     """
     model = as_model(model, reading)
     with job(progress, executor):
-        found = LieAlgebra(model, method=method)
+        found = _on_bosons(model, method) if model._unbounded else LieAlgebra(model, method=method)
     warn_if_rounded(model.floats, "the Lie algebra")
     return found

@@ -617,8 +617,6 @@ def reduce(
             return _on_sector(model, states, observables, method, floats, reading.get("at"))
         if isinstance(model, Lindbladian) or observables is not None or any(map(is_deviation, states)):
             system = as_system(model)
-            if observables is None:
-                system = holding_orbit(system, states, floats)
             return linear_model(
                 system,
                 states,

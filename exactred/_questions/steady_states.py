@@ -29,7 +29,7 @@ from .._methods.open.open_problem import (
 )
 from .._methods.open.operator_closures import find_operator_space
 from .._methods.open.steady_spaces import ReachableSteadySpace, SteadySpace
-from .._methods.orbits.finite_orbits import holding_orbit
+from .._methods.orbits.finite_orbits import OrbitNotClosedError, holding_orbit
 from .._model.operators import are_equal, as_radical
 from .._model.points import read_point
 from .._model.site_sums import Given
@@ -69,7 +69,7 @@ class StateNeededError(InputError):
     """The answer depends on the initial state, and there is none."""
 
 
-def _state_needed(reason: str) -> StateNeededError:
+def state_needed(reason: str) -> StateNeededError:
     cure = "Give one, such as '0' or a density matrix, or put state = ... in the file."
     return StateNeededError(f"no state is given, and {reason}. {cure}")
 
@@ -262,7 +262,7 @@ class SteadyStates(ProtectingResult):
         start = self._start(state, floats)
         if start is None and not self._space.is_unique_in_all:
             several = "may be" if self.is_unique is None else "are"
-            raise _state_needed(f"there {several} several steady states")
+            raise state_needed(f"there {several} several steady states")
         return start
 
     def _observable(self, operator: Any, floats: str | None) -> Given:
@@ -276,7 +276,7 @@ class SteadyStates(ProtectingResult):
         with _naming_the_floating_call():
             value = equations.expectation(observable, start)
         if value is None:
-            raise _state_needed("this value differs between the steady states")
+            raise state_needed("this value differs between the steady states")
         return value
 
     def expectation(
@@ -297,8 +297,9 @@ class SteadyStates(ProtectingResult):
             The trace of the operator times `limit(state)`, as a `Number`; or a list or a dict of those.
 
         Raises:
-            InputError: The operator or the state cannot be read, or a state is needed and not given.
-            LimitError: The equations are too many, or their solution is too long.
+            InputError: The operator or the state cannot be read, or a state is needed and not given. With no
+                cut-off, the value grows without bound.
+            LimitError: The equations are too many or do not close, or their solution is too long.
 
         Examples:
             >>> atoms = er.Lindbladian(None, {"gamma": "Sm0 + Sm1"})
@@ -516,12 +517,35 @@ def _require_reachable(start: Operand, space: ReachableSteadySpace) -> None:
         )
 
 
+def _states_within(system: Lindbladian, within: Any) -> Sequence[Any]:
+    """A tuple is several states, unless it is a vector."""
+    is_vector = isinstance(within, tuple) and len(within) == system.model._dim and all(map(is_scalar, within))
+    return within if isinstance(within, tuple) and not is_vector else [within]
+
+
+def _moment_problem(system: Lindbladian, within: Any, floats: str | None) -> OpenProblem | None:
+    """The problem, if it has no finite space: a boson has no cut-off, and `within` has no finite orbit."""
+    if not system.model._unbounded:
+        return None
+    if within is None:
+        return pose_open(system, None, None, floats)
+    if isinstance(within, Result) and isinstance(within._subject, OpenProblem):
+        if not within._subject.is_unbounded:
+            return None
+        raise InputError("with no cut-off, within= takes a state, or a reachable space from er.orbit")
+    states = _states_within(system, within)
+    try:
+        holding_orbit(system, states, floats)
+    except OrbitNotClosedError:
+        return pose_open(system, states, None, floats)
+    return None
+
+
 def _steady_space(
     system: Lindbladian, coefficients: dict[str, Number], within: Any, floats: str | None
 ) -> SteadySpace:
     """`within` is None, a state, a tuple of states, or a reachable space."""
     if within is None:
-        system.model._require_finite("er.steady_states with no within=")
         return SteadySpace(pose_open(system, None, None, floats), coefficients)
     if isinstance(within, Result) and isinstance(within._subject, OpenProblem):
         problem = within._subject
@@ -540,10 +564,7 @@ def _steady_space(
         if isinstance(within, OperatorSpace):
             return ReachableSteadySpace(problem, in_order, within._space)
         return ReachableSteadySpace(replace(problem, measured={}, observables=[]), in_order)
-    is_one = not isinstance(within, tuple) or (
-        len(within) == system.model._dim and all(map(is_scalar, within))
-    )
-    states = [within] if is_one else within
+    states = _states_within(system, within)
     problem = pose_open(holding_orbit(system, states, floats), states, None, floats)
     _refuse_deviations(problem.densities)
     return ReachableSteadySpace(problem, coefficients)
@@ -577,7 +598,7 @@ def steady_states(
         The space, with `dim`, `basis()`, `conserved()`, `limit(state)` and `expectation(operator)`.
         `protected` and `undamped` say what information survives.
         A dimension that cannot be proved within the limit on memory is None, and values can still be asked
-        for.
+        for. So it is if a boson has no cut-off, unless `within` has a finite orbit.
 
     Raises:
         InputError: A value is missing or not real, or a rate is negative.
@@ -602,6 +623,12 @@ def steady_states(
         reader = system._reader(floats)
         point = read_point(at, system.parameters, reader)
         coefficients, record = system._coefficients(point), system.floats + reader.record
+        if problem := _moment_problem(system, within, floats):
+            from .moment_steady_states import MomentSteadyStates  # a subclass
+
+            record = problem.floats + reader.record
+            warn_if_rounded(record, "the steady values", at_point=True)
+            return MomentSteadyStates(problem, point, record)._noting(notes)
         space = _steady_space(system, coefficients, within, floats)
         if within is not None:
             record = space.problem.floats + reader.record

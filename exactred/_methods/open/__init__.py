@@ -17,7 +17,8 @@ picture. We call these the two *sides* of a problem.
     point_generators   L at those coefficients, and its interchangeable sites
     draining           proves from the operators alone that the steady state is unique
     steady_equations   L as a sparse matrix, on all matrix units or on the strings that one value needs
-    moment_limits      with no cut-off, long-time averages and the proof that nothing grows
+    moment_equations   with no cut-off, the equations of some values at one point, and of a correlation
+    moment_limits      their long-time averages and the proof that nothing grows
     steady_kernels     the kernels of such a matrix and of its transpose
     protected_factors  the decoherence-free subspaces and noiseless subsystems, from the blocks on the support
     joint_models       H and the jumps as one closed model, for those blocks and for the strong symmetries

@@ -60,7 +60,7 @@ class CorrelationFrames:
         is_rounded = bool(self.problem.floats.doubts)
         operands = [converter.operator(given, is_rounded=is_rounded) for given in measured.values()]
         problem = replace(self.problem, measured=measured, observables=operands)
-        return CorrelationFrames(problem, is_steady=self.is_steady)
+        return type(self)(problem, is_steady=self.is_steady)
 
     @cached_property
     def _candidates(self) -> list[Candidate]:

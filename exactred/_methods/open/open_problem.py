@@ -173,7 +173,7 @@ class Converter:
         require_products(len(kets) ** 2)
         rows = np.arange(len(kets))
         column = RadicalMatrix.from_numbers((len(kets), 1), rows, 0 * rows, list(content.values()))
-        weights = [math.prod(itertools.starmap(self._weight, enumerate(ket))) for ket in kets]
+        weights = [math.prod(map(self._weight, range(len(ket)), ket)) for ket in kets]
         products: ProductSum = {}
         for ket, bra, value in self._scaled(projector(column), np.array(weights, dtype=object), may_round):
             units = [SiteMatrix(max(j, k) + 1, [(j, k, 1)]) for j, k in zip(kets[ket], kets[bra])]
@@ -405,9 +405,9 @@ def pose_open(
     with collected_notes() as assumed:
         densities = [] if states is None else read_densities(system, states, reader, floats)
         measured = {} if observables is None else _read_observables(system, observables, reader)
-        if system.model._unbounded:
-            note(MOMENTS_ASSUMED)
     notes = tuple(dict.fromkeys([*system.notes, *assumed]))
+    if system.model._unbounded:
+        notes += (MOMENTS_ASSUMED,)
 
     # Rounded input has no say in the layout: no weights could clear the roots that it has lost.
     rounded = {name for name in measured if is_rounded(reader, _description(name))}
