@@ -14,8 +14,9 @@ from typing import Any
 
 from ..budget import INTEGER_BYTES, Budget
 from ..document import integers, list_of, record, require
+from ..field import Field
 from .kernels import Multiplier, multiplier, rank
-from .ranks import Matrix, Vector
+from .ranks import Matrix, Vector, modulo
 from .residues import Map, Residues, Square, transposed
 from .spans import Span
 
@@ -127,12 +128,15 @@ def marks(probe: Element, modules: Sequence[Simple], prime: int, budget: Budget)
     return [(module.dim, trace(module) if of_dim[module.dim] > 1 else 0) for module in modules]
 
 
-def simple_modules(entry: dict[str, Any], maps: Sequence[Matrix], prime: int, budget: Budget) -> list[Simple]:
+def simple_modules(
+    field: Field, entry: dict[str, Any], maps: Sequence[Matrix], prime: int, root: int
+) -> list[Simple]:
     """Simple modules, no two of which are isomorphic: they differ in dimension, or in the probe's trace."""
+    budget, size = field.budget, len(maps[0].rows) // field.degree
     ring = Residues(prime, budget)
     probe = _read_element(ring, entry["probe"], len(maps))
-    actions = [multiplier(matrix.rows, prime, budget) for matrix in maps]
-    modules = [_read_simple(ring, module, actions, len(maps[0].rows)) for module in entry["modules"]]
+    actions = [multiplier(modulo(field, matrix, prime, root).rows, prime, budget) for matrix in maps]
+    modules = [_read_simple(ring, module, actions, size) for module in entry["modules"]]
     require(
         len(set(marks(probe, modules, prime, budget))) == len(modules), "two modules are not shown to differ"
     )
@@ -140,20 +144,18 @@ def simple_modules(entry: dict[str, Any], maps: Sequence[Matrix], prime: int, bu
 
 
 def true_modules(
-    proof: dict[str, Any], maps: Sequence[Matrix], symmetries: Sequence[Matrix], prime: int, budget: Budget
+    field: Field, proof: Any, maps: Sequence[Matrix], symmetries: Sequence[Matrix], prime: int, root: int
 ) -> list[Simple]:
-    """Simple modules that fill the space, and whose commutant the symmetries generate.
+    """Simple modules modulo the prime that fill the space, and whose commutant the symmetries generate.
 
-    If the symmetries come from exact ones, each module then gives as many blocks over ℂ as its degree.
+    If the symmetries commute with the maps exactly, each module gives as many blocks over ℂ as its degree.
     """
-    simples = simple_modules(proof["algebra"], maps, prime, budget)
+    simples = simple_modules(field, proof["algebra"], maps, prime, root)
     basis = [vector for module in simples for vector in module.images]
-    require(
-        len(basis) == len(maps[0].rows) == rank(basis, prime, budget),
-        "the modules do not add up to the space",
-    )
+    is_basis = len(basis) == len(maps[0].rows) // field.degree == rank(basis, prime, field.budget)
+    require(is_basis, "the modules do not add up to the space")
     require(("commutant" in proof) == bool(symmetries), "the symmetries and their modules must come together")
-    symmetric = simple_modules(proof["commutant"], symmetries, prime, budget) if symmetries else []
+    symmetric = simple_modules(field, proof["commutant"], symmetries, prime, root) if symmetries else []
     generated_at_least = max(sum(module.dim**2 // module.degree for module in symmetric), 1)
     commutant_at_most = sum(module.degree * len(module.seeds) ** 2 for module in simples)
     require(generated_at_least >= commutant_at_most, "the symmetries are not shown to generate the commutant")

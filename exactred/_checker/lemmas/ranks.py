@@ -149,16 +149,15 @@ class Matrix:
 
     @classmethod
     def in_lowest_terms(cls, rows: Rows, denominator: int, budget: Budget) -> "Matrix":
-        matrix = cls(rows, denominator, budget)
-        if denominator == 1:
-            return matrix
-        count, bits = sum(matrix._lengths), matrix.norm.bit_length()
-        budget.compute(2 * GCD_COST * count, bits, denominator.bit_length())
-        budget.hold(count, 100, bits)
-        common = math.gcd(denominator, *(entry for row in rows for _, entry in row))
-        return cls(
-            [[(c, entry // common) for c, entry in row] for row in rows], denominator // common, budget
-        )
+        """The denominator is then the least common one, as in `of`."""
+        if denominator > 1:
+            entries = [entry for row in rows for _, entry in row]
+            budget.compute(2 * GCD_COST * len(entries), longest(entries), denominator.bit_length())
+            budget.hold(len(entries), 100, longest(entries))
+            common = math.gcd(denominator, *entries)
+            rows = [[(column, entry // common) for column, entry in row] for row in rows]
+            denominator //= common
+        return cls(rows, denominator, budget)
 
     def __call__(self, vector: Sequence[int]) -> Vector:
         bits = longest(vector), self.norm.bit_length()
@@ -222,10 +221,10 @@ def modulo(field: Field, matrix: Matrix, prime: int, root: int) -> Matrix:
     field.budget.compute(5 * count, matrix.norm.bit_length())
     field.budget.hold(count // degree, 100)
     inverse = pow(matrix.denominator, -1, prime)
-    powers = [pow(root, j, prime) * inverse % prime for j in range(degree)]
     rows: list[dict[int, int]] = [{} for _ in matrix.rows[::degree]]
     # An entry's coefficient of θ^j is what its row for θ^j makes of its column's 1.
-    for j, power in enumerate(powers):
+    for j in range(degree):
+        power = pow(root, j, prime) * inverse % prime
         for total, row in zip(rows, matrix.rows[j::degree]):
             for position, entry in row:
                 if position % degree == 0:

@@ -79,10 +79,8 @@ class Split:
         require(
             are_positive and sum(a * b for a, b in listed) == size, "the sectors do not add up to the space"
         )
-        require(
-            are_rational(self.basis, size),
-            "the split's basis has an entry that is not rational, or is out of range",
-        )
+        is_rational = are_rational(self.basis, size)
+        require(is_rational, "the split's basis has an entry that is not rational, or is out of range")
         Solver(self.basis, read_prime(entry["prime"]), problem.budget, tracked=False)
         self.copies: list[int] = [copies for _, copies in listed]
         edges = itertools.accumulate((width for width, _ in listed), initial=0)
@@ -141,11 +139,8 @@ class Split:
                 for image in itertools.islice(images, degree):
                     budget.compute(len(image), bits, weight.bit_length())
                     budget.hold(len(image) + 2, 100, bits)
-                    rows.append(
-                        {
-                            c + shift: weight * x for c, x in image.items() if weight and low <= c < high
-                        }.items()
-                    )
+                    kept = {c + shift: weight * x for c, x in image.items() if weight and low <= c < high}
+                    rows.append(kept.items())
         return rows
 
     def on_sectors(self, matrix: Matrix, sectors: Sequence[int]) -> Matrix:

@@ -53,8 +53,7 @@ def _is_scalar(matrix: Matrix, degree: int) -> bool:
 
 def _layers(groups: list[list[Vector]]) -> list[Vector]:
     """For each k, the sum of the groups' k-th vectors."""
-    layers = itertools.zip_longest(*groups)
-    return [list(map(sum, zip(*filter(None, layer)))) for layer in layers]
+    return [list(map(sum, zip(*filter(None, layer)))) for layer in itertools.zip_longest(*groups)]
 
 
 def _eigenspaces(
@@ -99,11 +98,9 @@ def joint_eigenspaces(
     divisor = [field.scalar(entry) for entry in witness.get("denominator", [1])]
     blocks, groups = _eigenspaces(field, witness, element, divisor, sectors)
     # No numerator is needed for a scalar, for the lead, or when E has d distinct eigenvalues.
-    others = []
-    if blocks.total() < len(sectors):
-        others = [
-            matrix for k, matrix in enumerate(maps) if k != lead and not _is_scalar(matrix, field.degree)
-        ]
+    others = [matrix for k, matrix in enumerate(maps) if k != lead and not _is_scalar(matrix, field.degree)]
+    if blocks.total() == len(sectors):
+        others = []
     numerators = of_length(witness.get("numerators", []), "the list of numerators", len(others))
     if problem.budget.version >= 3:  # a generator commutes with E, so it is a number on a simple eigenspace
         groups = [vectors for vectors in groups if len(vectors) > 1]

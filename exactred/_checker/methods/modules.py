@@ -4,12 +4,11 @@ import itertools
 from collections import Counter
 from typing import Any, NamedTuple
 
-from ..budget import Budget
 from ..document import ROWS, integer, list_of, record, require, text
 from ..field import Entries
 from ..lemmas.blocks import Blocks, block_facts
 from ..lemmas.norton import SIMPLE_MODULES, Simple, true_modules
-from ..lemmas.ranks import Matrix, commute, modulo
+from ..lemmas.ranks import Matrix, commute
 from ..lemmas.sectors import MODULE, Sectors, copies_of, read_module
 from ..lemmas.spans import read_prime, read_roots
 from ..problem import Method, Problem, read_matrix
@@ -33,42 +32,35 @@ class ProvedModules(NamedTuple):
     simples: list[list[Simple]]
 
 
-def _blocks_modulo(
-    budget: Budget, proof: Any, maps: list[Matrix], symmetries: list[Matrix], sectors: Sectors, prime: int
-) -> tuple[Blocks, list[Simple]]:
+def _blocks(simples: list[Simple], sectors: Sectors) -> Blocks:
     blocks: Counter[tuple[int, int]] = Counter()
-    simples = true_modules(proof, maps, symmetries, prime, budget)
     for module in simples:
         copies = sum(
             copies_of(sectors, (k for k, entry in enumerate(seed) if entry)) for seed in module.seeds
         )
         blocks[module.dim // module.degree, copies] += module.degree
-    return blocks, simples
+    return blocks
 
 
 def proved_modules(problem: Problem, witness: dict[str, Any]) -> ProvedModules:
     """The blocks modulo a prime, which exact symmetries show to be those over ℂ."""
-    (matrices, sectors), field, budget = (
-        read_module(problem, witness["module"]),
-        problem.field,
-        problem.budget,
-    )
+    field, budget = problem.field, problem.budget
+    matrices, sectors = read_module(problem, witness["module"])
     size, prime = len(sectors), read_prime(witness["modular"]["prime"])
     symmetries = [read_matrix(field, each, size, "a symmetry") for each in witness["symmetries"]]
-    exact_maps = [Matrix.of(field, entries, size) for entries in matrices]
-    exact_symmetries = [Matrix.of(field, entries, size) for entries in symmetries]
-    pairs = itertools.product(exact_maps, exact_symmetries)
+    maps = [Matrix.of(field, entries, size) for entries in matrices]
+    commuting = [Matrix.of(field, entries, size) for entries in symmetries]
+    pairs = itertools.product(maps, commuting)
     require(all(commute(a, b, budget) for a, b in pairs), "a symmetry does not commute with a generator")
     # The polynomial may be reducible, so every one of its roots modulo the prime is checked.
     proofs = witness["modular"]["roots"]
     roots = read_roots(field.polynomial, [proof["root"] for proof in proofs], prime, budget)
-    results = []
+    simples = []
     for proof, root in zip(proofs, roots):
-        maps = [modulo(field, matrix, prime, root) for matrix in exact_maps]
-        others = [modulo(field, matrix, prime, root) for matrix in exact_symmetries]
-        results.append(_blocks_modulo(budget, proof, maps, others, sectors, prime))
-    require(all(blocks == results[0][0] for blocks, _ in results), "the blocks differ between the roots")
-    return ProvedModules(results[0][0], size, matrices, symmetries, [simples for _, simples in results])
+        simples.append(true_modules(field, proof, maps, commuting, prime, root))
+    blocks = [_blocks(modules, sectors) for modules in simples]
+    require(all(other == blocks[0] for other in blocks), "the blocks differ between the roots")
+    return ProvedModules(blocks[0], size, matrices, symmetries, simples)
 
 
 def module_blocks(problem: Problem, witness: dict[str, Any]) -> dict[str, Any]:

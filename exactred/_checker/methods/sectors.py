@@ -111,11 +111,9 @@ def _classes(field: Field, rest: list[_Sector], proof: dict[str, Any], prime: in
     found, probe = list[tuple[int, Simple, bool]](), proof.get("probe", [])
     require(bool(probe) == bool(rest), "the probe and the rest of the sectors must come together")
     for sector, entry in zip(rest, of_length(proof["rest"], "the list of the sectors' modules", len(rest))):
-        maps = [modulo(field, matrix, prime, root) for matrix in sector.matrices]
-        symmetries = [modulo(field, matrix, prime, root) for matrix in sector.symmetries]
         links = [modulo(field, matrix, prime, root) for matrix in sector.links]
         own = entry | {"algebra": {"modules": entry["modules"], "probe": probe}}
-        for module in true_modules(own, maps, symmetries, prime, field.budget):
+        for module in true_modules(field, own, sector.matrices, sector.symmetries, prime, root):
             recurs = any(x % prime for link in links for x in link(module.seeds[0]))
             found.append((sector.number, module, recurs))
     classes: dict[tuple[int, int], Class] = {}
