@@ -24,7 +24,7 @@ from .document import (
     text,
     tuple_of,
 )
-from .problem import Method, Problem, is_on_sites, problem_shape
+from .problem import Method, Problem, has_working_cutoff, is_on_sites, problem_shape
 from .reading import reading_list
 from .wording import statement, ties
 
@@ -109,6 +109,10 @@ METHODS_SINCE_3 = {
     ("special orbit", "minors"): ("special", "ORBIT"),
     ("special algebra", "minors"): ("special", "ALGEBRA"),
     ("special lie", "minors"): ("special", "LIE"),
+    ("reachable", "bosons"): ("bosons", "REACHABLE"),
+    ("observables", "bosons"): ("bosons", "OBSERVABLES"),
+    ("minimal", "bosons"): ("bosons", "MINIMAL"),
+    ("lie", "bosons"): ("bosons", "LIE"),
 }
 METHODS |= METHODS_SINCE_2 | METHODS_SINCE_3
 
@@ -190,22 +194,32 @@ def well_formed(document: dict[str, Any]) -> dict[str, Any]:
     read: dict[str, Any] = grammar(document, "")
     if is_on_sites(read["problem"]):
         since_version(2, read["version"], "a problem with kinds of site or weights")
+    if has_working_cutoff(read["problem"]):
+        since_version(3, read["version"], "a boson with no cut-off")
     if "permutations" in read["witness"].get("frame", ()):
         since_version(2, read["version"], "a frame with permutations")
     return read
 
 
+def _facts(read: dict[str, Any], method: Method, budget: Budget) -> dict[str, Any]:
+    """What the witness proves about the problem, under the names that a claim has."""
+    if not is_on_sites(read["problem"]):
+        return method.prove((method.reader or Problem)(read["problem"], budget), read["witness"])
+    from .sites.problem import SiteProblem
+
+    budget.loaded.add("sites.problem")
+    if not has_working_cutoff(read["problem"]):
+        return method.prove(SiteProblem(read["problem"], budget), read["witness"])
+    from .sites.uncut import prove_uncut
+
+    budget.loaded.add("sites.uncut")
+    return prove_uncut(read, method, SiteProblem, budget)
+
+
 def require_proved(read: dict[str, Any], budget: Budget, kind: str | None = None) -> None:
     """Raises Invalid or OverLimits, unless a well-formed document proves its claim, and is of this kind."""
     require(kind in (None, read["kind"]), f'the certificate is of the kind "{read["kind"]}", not "{kind}"')
-    method = _method(read)
-    reader = method.reader or Problem
-    if is_on_sites(read["problem"]):
-        from .sites.problem import SiteProblem
-
-        budget.loaded.add("sites.problem")
-        reader = SiteProblem
-    facts = method.prove(reader(read["problem"], budget), read["witness"])
+    facts = _facts(read, _method(read), budget)
     for key, claimed in read["claim"].items():
         require(claimed == facts[key], f"the claim's {key} is not what the witnesses prove")
 

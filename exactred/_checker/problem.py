@@ -37,7 +37,7 @@ PAULI_STRING = matching(_STRING, "a Pauli string such as X0 Z3")
 _TERMS = list_of(tuple_of(PAULI_STRING, number))
 _COUNT = "(?:0|[1-9][0-9]{0,8})"
 _KIND = matching(
-    f"qubit|fermion|(?:boson|qudit)-{_COUNT}|spin-(?:{_COUNT}|(?:[1-9][0-9]{{0,7}})?[13579]/2)",
+    f"qubit|fermion|boson|(?:boson|qudit)-{_COUNT}|spin-(?:{_COUNT}|(?:[1-9][0-9]{{0,7}})?[13579]/2)",
     "a kind of site such as spin-1",
 )
 _LETTER = (
@@ -46,6 +46,7 @@ _LETTER = (
 _PRODUCT = matching(f"I|{_LETTER}(?: {_LETTER})*+", "a product such as adag0 Sm1")
 _SITE_KEYS: dict[str, Any] = {
     "kinds": list_of(_KIND, may_be_empty=False),
+    "cutoff": integer,
     "weights": integers,
     "qudit_weights": list_of(integers),
     "matrices": list_of(list_of(tuple_of(integer, integer, number, integer), may_be_empty=False)),
@@ -84,7 +85,7 @@ def problem_shape(extra_keys: str) -> Shape:
         sites=integer,
         size=integer,
         one_of="sites size kinds",
-        optional="weights qudit_weights matrices roots",
+        optional="cutoff weights qudit_weights matrices roots",
         **_SITE_KEYS,
         generators=list_of(_GENERATOR),
         constant=boolean,
@@ -99,6 +100,11 @@ def is_on_sites(entry: dict[str, Any]) -> bool:
         return False
     keys = {key for each in (entry, *entry["generators"], *entry.get("states", ())) for key in each}
     return not keys.isdisjoint([*_SITE_KEYS, "terms", "kets"])
+
+
+def has_working_cutoff(entry: dict[str, Any]) -> bool:
+    """Whether a closed problem has anything that is for `sites.uncut` to read."""
+    return "cutoff" in entry or "boson" in entry.get("kinds", ())
 
 
 class LocalSum(Protocol):

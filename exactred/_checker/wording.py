@@ -38,6 +38,16 @@ _WEIGHTS = (
 )
 
 
+_NO_CUTOFF = (
+    "A boson with no cut-off has the levels k = 0, 1, 2, ..., and adag takes |k> to sqrt(k + 1) |k + 1>."
+)
+_FOCK_UNITS = (
+    "In a state, |j><k| on such a boson stands for sqrt(j!/k!) times the orthonormal unit, in an M too."
+)
+_ALGEBRAIC = (
+    "With no cut-off, the identities are algebraic: they follow from [a, adag] = 1. That expectation values"
+    " obey them assumes that the moments exist."
+)
 _LINDBLAD = (
     "A generator acts on r as -i [H, r] plus, for each of its jumps A, that jump's weight times"
     " D[A] r = A r A^dag - (A^dag A r + r A^dag A)/2. The adjoint G' of a generator G acts on"
@@ -119,8 +129,9 @@ def _operator(problem: dict[str, Any], entry: dict[str, Any]) -> str:
         jumps = [(_number(problem, w), f"D[{_products(problem, each)}]") for w, each in entry["jumps"]]
         coherent = [("-i", f"[{_products(problem, entry['hamiltonian'])}, .]")] * bool(entry["hamiltonian"])
         return _sum(coherent + jumps)
-    if "matrix" not in entry:
-        return _products(problem, entry["terms"] if "terms" in entry else entry["pauli"])
+    for key in ("hamiltonian", "terms", "pauli"):
+        if key in entry:
+            return _products(problem, entry[key])
     return "the matrix with the entries " + _rows(problem, entry["matrix"], "({}, {})".format)
 
 
@@ -206,16 +217,18 @@ def _phrases(problem: dict[str, Any]) -> dict[str, str]:
     names[0] += " (the constant term)" * problem["constant"]
     phrases = {"generators": "the generators " + ", ".join(names)}
     if "kinds" in problem:
-        phrases["sites"] = _kinds(problem["kinds"])
+        phrases["sites"] = _kinds(
+            [name + " with no cut-off" * (name == "boson") for name in problem["kinds"]]
+        )
     if "states" in problem:
         phrases["states"] = " and ".join(_state(problem, each) for each in problem["states"])
     if "observables" in problem:
         listed = (f"the observable ({_products(problem, **each)})" for each in problem["observables"])
         phrases["observables"] = " and ".join(listed)
     if "levels" in problem:
-        phrases["sites"] = _kinds([f"{count} levels" for count in problem["levels"]]).replace(
-            "the sites", "sites with"
-        )
+        counts = (integer(count, "a number of levels") for count in problem["levels"])
+        names = [f"{count} levels" if count else "a boson and no cut-off" for count in counts]
+        phrases["sites"] = _kinds(names).replace("the sites", "sites with")
     if "at" in problem:
         phrases["point"] = _point(problem, problem["at"])
     if "points" in problem:
@@ -321,10 +334,18 @@ def _definitions(problem: dict[str, Any]) -> Iterator[str]:
     for part, phrase in _phrases(problem).items():
         if len(phrase) > _LONGEST_PHRASE and part != "generators":
             yield f"the stated {part}: {phrase}"
-    families = {name.partition("-")[0] for name in problem.get("kinds", ())}
+    families = {name.partition("-")[0] for name in problem.get("kinds", ()) if name != "boson"}
     yield from (line for family, line in _CONVENTIONS.items() if family in families)
-    if "levels" in problem:
+    if "boson" in problem.get("kinds", ()):
+        yield _NO_CUTOFF
+    if "jumps" in problem["generators"][0]:
         yield _LINDBLAD
+    if "states" in problem and any(not integer(count, "a count") for count in problem.get("levels", ())):
+        yield _FOCK_UNITS
+    for letter, name, parameter in (("C", "coherent", "amplitude"), ("T", "thermal", "mean number")):
+        for position, value in enumerate(problem.get(name, ())):
+            state = f"the {name} state of site s with the {parameter} {_number(problem, value)}"
+            yield f"{letter}{position}_s is {state}"
     if "levels" in problem and "weights" in problem:
         yield _WEIGHTS + " Each site has its own, and each |j><k| is scaled too."
         yield "w = " + ", ".join(f"({', '.join(map(str, own))})" for own in problem["weights"])
@@ -348,6 +369,8 @@ def caveats(document: dict[str, Any], full: bool = False) -> list[str]:
     lines, floats = [], document["problem"]["floats"]
     if document["witness"].get("e6"):
         lines.append(_CLASSIFICATION)
+    if document["witness"]["method"] == "bosons" and document["kind"] != "reachable":
+        lines.append(_ALGEBRAIC)
     if floats["changes"]:
         rule = floats["rule"]
         named = f"the rule {quoted(rule)}" if full or len(rule) <= _LONGEST_PHRASE else "a rule"

@@ -24,7 +24,7 @@ SPACE_KEYS: dict[str, Any] = {
 }
 
 
-def _dim(
+def closure_dim_of(
     field: Field, witness: dict[str, Any], maps: Sequence[Entries], starts: Sequence[Amplitudes], size: int
 ) -> int:
     require(len(witness["partition"]) == size, "a partition of operators has the wrong length")
@@ -47,32 +47,32 @@ def _rational(field: Field, table: dict[Any, Scalar]) -> dict[Any, Scalar]:
     return {key: shortened[value] for key, value in table.items()}
 
 
-class _Strings:
+class Strings:
     """The `size` members of a witness, and operators and generators in their coordinates."""
 
-    def __init__(self, problem: OpenProblem, witness: dict[str, Any]) -> None:
-        self._spelling = Spelling(problem, witness["letters"], witness["classes"])
-        self._members = self._spelling.read_members(witness["members"])
-        self.size = len(self._members)
+    def __init__(self, spelling: Spelling, members: list[list[int]]) -> None:
+        self._spelling = spelling
+        self.members = spelling.read_members(members)
+        self.size = len(self.members)
 
     def matrix(self, terms: dict[Sandwich, Scalar]) -> Entries:
-        return Action(self._spelling, terms).matrix(self._members)
+        return Action(self._spelling, terms).matrix(self.members)
 
     def vector(self, operand: Operand) -> Amplitudes:
         self._spelling.require_symmetric(operand)
         coefficients = self._spelling.coefficients(operand)
-        is_inside = coefficients.keys() <= self._members.keys()
+        is_inside = coefficients.keys() <= self.members.keys()
         require(is_inside, "a state or an observable is outside the members' span")
-        return {self._members[string]: value for string, value in coefficients.items()}
+        return {self.members[string]: value for string, value in coefficients.items()}
 
     def form(self, operand: Operand) -> Amplitudes:
         self._spelling.require_symmetric(operand)
-        return dict(enumerate(self._spelling.traces(operand, self._members)))
+        return dict(enumerate(self._spelling.traces(operand, self.members)))
 
 
 def _frame(problem: OpenProblem, witness: dict[str, Any]) -> Any:
     if "pairs" not in witness:
-        return _Strings(problem, witness)
+        return Strings(Spelling(problem, witness["letters"], witness["classes"]), witness["members"])
     from ..open.pairs import Pairs
 
     since_version(3, problem.budget.version, "a frame of pairs")
@@ -100,13 +100,15 @@ def operator_space(problem: OpenProblem, witness: dict[str, Any], side: str) -> 
         maps = [_rational(field, matrix) for matrix in maps]
         starts = [_rational(field, start) for start in starts]
         field = Field({"polynomial": [0, 1]}, field.budget)
-    return OperatorSpace(field, frame.form, maps, _dim(field, witness["space"], maps, starts, frame.size))
+    return OperatorSpace(
+        field, frame.form, maps, closure_dim_of(field, witness["space"], maps, starts, frame.size)
+    )
 
 
-def transposed_maps(
-    field: Field, witness: dict[str, Any], space: OperatorSpace
-) -> tuple[list[Entries], Callable[[Amplitudes], Amplitudes]]:
-    """Each map's transpose in the space's coordinates, and the function that puts a form into them."""
+def restriction(
+    field: Field, witness: dict[str, Any]
+) -> tuple[list[int], Callable[[Amplitudes], Amplitudes]]:
+    """The pivots of a checked closure, and the function that puts a form into its coordinates."""
     labels = witness["partition"]
     pivots, basis = space_basis(field, witness)
 
@@ -122,6 +124,15 @@ def transposed_maps(
                 accumulate(field, total, k, field.multiply(value, entry))
         return total
 
+    return pivots, restricted
+
+
+def transposed_maps(
+    field: Field, witness: dict[str, Any], space: OperatorSpace
+) -> tuple[list[Entries], Callable[[Amplitudes], Amplitudes]]:
+    """Each map's transpose in the space's coordinates, and the function that puts a form into them."""
+    labels = witness["partition"]
+    pivots, restricted = restriction(field, witness)
     member_of = {abs(label) - 1: member for member, label in enumerate(labels)}
     transposed = []
     for matrix in space.maps:
@@ -134,13 +145,12 @@ def transposed_maps(
     return transposed, restricted
 
 
-def minimal_dim(problem: OpenProblem, witness: dict[str, Any]) -> dict[str, Any]:
+def pairing_rank(problem: OpenProblem, witness: dict[str, Any], space: OperatorSpace) -> int:
     """Each operator of the other side is a linear form on the space, and the pairing's rank is their span's.
 
     The form of a generator's image is the transposed matrix times the form, so they too are a closure.
     """
     side = witness["side"]
-    space = operator_space(problem, witness, side)
     field = space.field
     transposed, restricted = transposed_maps(field, witness["space"], space)
     forms = []
@@ -149,8 +159,12 @@ def minimal_dim(problem: OpenProblem, witness: dict[str, Any]) -> dict[str, Any]
         forms.append(restricted(_rational(problem.field, traces) if witness.get("rational") else traces))
     if "forms" not in witness:
         require(not any(forms), "the witness has no forms, but an expectation value is not zero")
-        return {"dim": 0}
-    return {"dim": _dim(field, witness["forms"], transposed, forms, space.dim)}
+        return 0
+    return closure_dim_of(field, witness["forms"], transposed, forms, space.dim)
+
+
+def minimal_dim(problem: OpenProblem, witness: dict[str, Any]) -> dict[str, Any]:
+    return {"dim": pairing_rank(problem, witness, operator_space(problem, witness, witness["side"]))}
 
 
 def reachable_dim(problem: OpenProblem, witness: dict[str, Any]) -> dict[str, Any]:

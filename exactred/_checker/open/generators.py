@@ -143,22 +143,28 @@ class Action:
                 budget.spend(10 + 3 * len(sites))
                 yield sites, block(tuple(string[site] for site in sites)), math.prod(k for _, k in choice)
 
+    def image(self, string: String) -> dict[String, Scalar]:
+        """The whole image of one member."""
+        field = self._field
+        image: dict[String, Scalar] = {}
+        for sites, images, ways in self._placements(string):
+            field.budget.borrow(len(image) + len(images), 100 + 8 * len(string))
+            for letters, value in images:
+                changed = list(string)
+                for site, letter in zip(sites, letters):
+                    changed[site] = letter
+                new = self._spelling.sorted(changed)
+                if ways == 1 and new not in image:
+                    image[new] = value
+                else:
+                    accumulate(field, image, new, field.scale(value, ways) if ways > 1 else value)
+        field.keep(len(image), 0)
+        return image
+
     def matrix(self, members: dict[String, int]) -> Entries:
-        field, entries = self._field, Entries()
+        entries: Entries = {}
         for string, column in members.items():
-            image: dict[String, Scalar] = {}
-            for sites, images, ways in self._placements(string):
-                field.budget.borrow(len(image) + len(images), 100 + 8 * len(string))
-                for letters, value in images:
-                    changed = list(string)
-                    for site, letter in zip(sites, letters):
-                        changed[site] = letter
-                    new = self._spelling.sorted(changed)
-                    if ways == 1 and new not in image:
-                        image[new] = value
-                    else:
-                        accumulate(field, image, new, field.scale(value, ways) if ways > 1 else value)
-            field.keep(len(image), 0)
+            image = self.image(string)
             require(image.keys() <= members.keys(), "a generator takes a member out of the members' span")
             entries.update(((members[new], column), value) for new, value in image.items())
         return entries

@@ -28,15 +28,31 @@ Product = tuple[tuple[int, int], ...]  # pairs (site, number of a local matrix),
 Sum = dict[Product, Scalar]
 Levels = tuple[int, ...]
 
-_COUNT = "(?:0|[1-9][0-9]{0,8})"
-_FACTOR = rf"(?:([XYZ])|M({_COUNT})_|\|({_COUNT})><({_COUNT})\|_)({_COUNT})"
-_SUM = list_of(tuple_of(matching(f"I|{_FACTOR}(?: {_FACTOR})*+", "a product such as X0 M2_1"), number))
+COUNT = "(?:0|[1-9][0-9]{0,8})"
+FACTOR = rf"(?:([XYZ])|M({COUNT})_|\|({COUNT})><({COUNT})\|_)({COUNT})"
+COMMON_KEYS: dict[str, Any] = {
+    "field": FIELD,
+    "levels": list_of(integer, may_be_empty=False),
+    "weights": list_of(integers),
+    "matrices": list_of(list_of(tuple_of(integer, integer, number))),
+    "constant": boolean,
+    "floats": record(rule=text, changes=list_of(tuple_of(text, text, text))),
+}
+# Y is −i times its matrix here.
+_PAULIS = {"X": {(0, 1): 1, (1, 0): 1}, "Y": {(0, 1): 1, (1, 0): -1}, "Z": {(0, 0): 1, (1, 1): -1}}
+
+
+def sum_shape(factor: str) -> Shape:
+    """The grammar of a sum of products, whose factors match this pattern."""
+    factor = re.sub(r"\((?!\?)", "(?:", factor)  # Python 3.11 can fail on a group inside a possessive repeat
+    return list_of(tuple_of(matching(f"I|{factor}(?: {factor})*+", "a product such as X0 M2_1"), number))
+
+
+_SUM = sum_shape(FACTOR)
 JUMPS = list_of(tuple_of(number, _SUM))
 _OPERANDS = list_of(
     record(terms=_SUM, entries=list_of(tuple_of(integers, integers, number))), may_be_empty=False
 )
-# Y is −i times its matrix here.
-_PAULIS = {"X": {(0, 1): 1, (1, 0): 1}, "Y": {(0, 1): 1, (1, 0): -1}, "Z": {(0, 0): 1, (1, 1): -1}}
 
 
 def open_shape(operand_keys: str) -> Shape:
@@ -47,14 +63,9 @@ def open_shape(operand_keys: str) -> Shape:
         operands = {"at": list_of(number), "states": _OPERANDS}
         optional += " states"
     return record(
-        field=FIELD,
-        levels=list_of(integer, may_be_empty=False),
-        weights=list_of(integers),
+        **COMMON_KEYS,
         optional=optional,
-        matrices=list_of(list_of(tuple_of(integer, integer, number))),
         generators=list_of(record(name=text, hamiltonian=_SUM, jumps=JUMPS), may_be_empty=False),
-        constant=boolean,
-        floats=record(rule=text, changes=list_of(tuple_of(text, text, text))),
         **operands,
     )
 
@@ -99,6 +110,9 @@ class OpenProblem:
             accumulate(self.field, entries, (row, column), self.field.scalar(value))
         return entries
 
+    def _matrix(self, position: int) -> Entries:
+        return self._matrices[in_range(position, "the number of a matrix", len(self._matrices))]
+
     def _local(self, entries: Entries, levels: int) -> tuple[Scalar, int | None]:
         """A factor and the number of a local matrix. None stands for the identity."""
         field = self.field
@@ -122,7 +136,7 @@ class OpenProblem:
         return factor, self._numbers[key]
 
     def _factor(self, written: str) -> tuple[int, Scalar, int | None]:
-        *name, site = re.findall(_FACTOR, written)[0]
+        *name, site = re.findall(FACTOR, written)[0]
         (pauli, matrix, row, column), field = name, self.field
         levels = self.levels[in_range(int(site), "the site of a factor", len(self.levels))]
         if pauli:
@@ -135,7 +149,7 @@ class OpenProblem:
             if pauli:
                 entries = {at: field.of(value) for at, value in _PAULIS[pauli].items()}
             elif matrix:
-                entries = self._matrices[in_range(int(matrix), "the number of a matrix", len(self._matrices))]
+                entries = self._matrix(int(matrix))
             else:
                 entries = {(int(row), int(column)): field.one}
             self.budget.spend(10 * len(entries))

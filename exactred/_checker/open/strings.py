@@ -86,12 +86,15 @@ class Spelling:
                 letters[site] = letter
         return tuple(letters)
 
+    def _has_letter(self, levels: int, letter: int) -> bool:
+        return 0 <= letter < levels**2
+
     def read_members(self, listed: list[list[int]]) -> dict[String, int]:
         """The position of each member."""
         members: dict[String, int] = {}
         for letters in listed:
             of_length(letters, "a member", len(self.levels))
-            fits = all(0 <= letter < levels**2 for letter, levels in zip(letters, self.levels))
+            fits = all(map(self._has_letter, self.levels, letters))
             require(fits, "a member has a letter that its site has not")
             string = tuple(letters)
             require(string == self.sorted(letters), "a member's letters do not rise within a class")
