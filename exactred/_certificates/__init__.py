@@ -7,6 +7,8 @@ Writing one starts in `claims` or `special_lists`, or for a Lindbladian in `open
     problems    the section `problem`: a model and its states
     witness_entries
                 the section `witness`, for each method of proof; `graded` has the one for large closures
+    finite_reach
+                restates a finite reachable space of bosons with no cut-off, which was found with one
     encoding    finds one number field for both sections, and turns them into bytes
 
 `certificate` has the class that holds those bytes, and exports the stand-alone checker.

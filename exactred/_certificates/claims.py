@@ -10,6 +10,9 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
+from .._base.errors import InputError
+from .._checker.main import check
+from .._checker.sites.uncut import TOO_NEAR
 from .._float_rules.float_record import FloatRecord
 from .._methods.blocks.block_decomposition import BlockDecomposition
 from .._methods.blocks.block_methods import ranks_witness
@@ -52,7 +55,14 @@ def _certify(
     # These methods work on the strings' bits alone, and never multiply out a Y.
     over_gf2 = isinstance(witness, PauliWitness | StabilizerWitness)
     entry = witness_entry(witness) | more
-    return Certificate(encode_document(kind, claim, problem, entry, needs_phases=not over_gf2))
+    content = encode_document(kind, claim, problem, entry, needs_phases=not over_gf2)
+    # An orbit is clear of a working cut-off. Other witnesses rest on a larger space, which need not be.
+    if "cutoff" in problem and kind != "orbit" and check(content).message == TOO_NEAR:
+        raise InputError(
+            "this certificate needs a finite space, as the orbit is finite only by interference. Give the"
+            ' bosons a cut-off, as in sites="boson-20", or certify the orbit itself.'
+        )
+    return Certificate(content)
 
 
 def states_and_levels(problem: Problem) -> tuple[list[Any], dict[str, Any]]:

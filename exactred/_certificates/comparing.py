@@ -26,7 +26,8 @@ from .._model.states import ExpectationState, ProductState, RadicalState, State,
 from .._operators.sites import Sites
 from .._operators.strings import IDENTITY
 from .._superoperators.operands import Operand, as_number
-from .._superoperators.sandwiches import SiteMatrix, SiteProduct, Value, identity, plain
+from .._superoperators.sandwiches import SiteMatrix, SiteMoments, SiteProduct, Value, identity, plain
+from .._superoperators.working_sites import WorkingSites
 from .decoding import Eigenspace, in_scaled_basis
 
 # The most rows at which operators on different sites are compared as matrices: about a second's work.
@@ -224,14 +225,20 @@ def _whole_matrix(operand: Operand, sites: Sites) -> RadicalMatrix:
 
 
 class OperandComparison:
-    """Compares a certificate's operators, on `file_sites`, with the caller's, on `given_sites`."""
+    """Compares a certificate's operators, on `file_sites`, with the caller's, on `given_sites`.
+
+    A boson with no cut-off has no trace. Its monomials, its units, and its coherent and thermal states are
+    taken as an orthonormal basis instead. Operators that are equal in that basis are equal.
+    """
 
     def __init__(self, file_sites: Sites, given_sites: Sites, budget: Budget) -> None:
         self._file_sites = file_sites
         self._given_sites = given_sites
         self._budget = budget
-        self._share_basis = file_sites.levels == given_sites.levels and all(
-            np.array_equal(a.weights, b.weights) for a, b in zip(file_sites.kinds, given_sites.kinds)
+        self._levels = WorkingSites(file_sites).levels
+        self._share_basis = self._levels == WorkingSites(given_sites).levels and all(
+            a.is_unbounded or np.array_equal(a.weights, b.weights)
+            for a, b in zip(file_sites.kinds, given_sites.kinds)
         )
         self._local_overlap = cache(self._overlap_on_site)
 
@@ -244,7 +251,7 @@ class OperandComparison:
         if self.are_written_alike(decoded, given):
             return True
         matrix_steps = None
-        if self._given_sites.dim <= _LARGEST_OPEN_MATRIX:
+        if not self._given_sites.unbounded and self._given_sites.dim <= _LARGEST_OPEN_MATRIX:
             matrix_steps = _matrix_steps(decoded, self._file_sites) + _matrix_steps(given, self._given_sites)
         if self._share_basis:
             difference = self._difference(decoded, given)
@@ -260,30 +267,42 @@ class OperandComparison:
         _charge_for_scaling(entries, self._file_sites, self._budget)
         return _whole_matrix(decoded, self._file_sites) == _whole_matrix(given, self._given_sites)
 
+    def _with_own_levels(self, product: SiteProduct) -> SiteProduct:
+        """Beside a boson with no cut-off, a state's factor lists only the levels that it needs."""
+        if not self._file_sites.unbounded:
+            return product
+        factors = []
+        for site, local in product:
+            is_matrix = not isinstance(local, SiteMoments)
+            factors.append((site, SiteMatrix(self._levels[site], local.entries) if is_matrix else local))
+        return tuple(factors)
+
     def _difference(self, decoded: Operand, given: Operand) -> dict[SiteProduct, Value]:
         """As a sum of products. An entry of the whole matrix is the product of one |j⟩⟨k| on each site."""
-        levels = self._file_sites.levels
+        levels = self._levels
         unit = cache(lambda count, row, column: SiteMatrix(count, [(row, column, 1)]))
         self._budget.spend(_FRACTION_STEPS * (len(decoded.table) + len(given.table)) * len(levels) // 4)
         difference: dict[SiteProduct, Value] = {}
         for operand, sign in ((decoded, 1), (given, -1)):
             for product, value in operand.products.items():
-                add_entry(difference, product, sign * plain(value))
+                add_entry(difference, self._with_own_levels(product), sign * plain(value))
             for (rows, columns), value in operand.table.items():
                 add_entry(difference, tuple(enumerate(map(unit, levels, rows, columns))), sign * plain(value))
         return difference
 
     def _overlap_on_site(self, levels: int, bra: SiteMatrix | None, ket: SiteMatrix | None) -> Value:
         """tr(bra†·ket)/levels, where None is the identity. So two identities give 1."""
+        if isinstance(bra, SiteMoments) or isinstance(ket, SiteMoments):
+            return int(isinstance(bra, SiteMoments) and bra == ket)
         left = (bra or identity(levels)).table
         right = (ket or identity(levels)).table
         self._budget.spend(_FRACTION_STEPS * len(left))
         trace = sum(value.conjugate() * right[at] for at, value in left.items() if at in right)
-        return plain(trace * Fraction(1, levels))
+        return plain(trace * Fraction(1, levels or 1))
 
     def _squared_norm(self, operator: dict[SiteProduct, Value]) -> Value:
         """tr(A†A)/d, which is zero only for A = 0. The trace of a product of sites needs no large matrix."""
-        levels = self._file_sites.levels
+        levels = self._levels
         summands = [(dict(product), value) for product, value in operator.items()]
         norm: Value = 0
         for bra, bra_coefficient in summands:

@@ -26,6 +26,7 @@ from .._checker.budget import Budget, OverLimits, bits_of
 from .._checker.document import integer, rational
 from .._checker.sites.products import FERMIONIC, Factor, factors_of
 from .._checker.sites.space import kind_of
+from .._model.mode_states import CoherentState, ThermalState
 from .._model.model import Model
 from .._model.named_states import stabilizer_state
 from .._model.operators import Operator, as_matrix, total
@@ -41,7 +42,17 @@ from .._operators.local import Letter, LocalMatrix
 from .._operators.sites import Kind, Sites, read_kind
 from .._operators.strings import PauliString
 from .._superoperators.operands import Operand, Table
-from .._superoperators.sandwiches import ZX, ProductSum, SiteMatrix, X, Z, plain
+from .._superoperators.sandwiches import (
+    UNBOUNDED,
+    ZX,
+    ProductSum,
+    SiteMatrix,
+    SiteMoments,
+    SiteProduct,
+    X,
+    Z,
+    plain,
+)
 from .._text import functions
 
 # A step of the budget is about 10 ns. The product of two terms takes about 10 µs, and 500 bytes to keep.
@@ -61,7 +72,7 @@ _PAULI_LETTERS = {
 # In an open system Y is held as −i·ZX, so that the matrices are real.
 _REAL_PAULIS = {"X": X, "Y": ZX, "Z": Z}
 _LOW_DEGREE = 4  # that of a square root times a Gaussian rational
-_OPEN_FACTOR = re.compile(r"(?:([XYZ])|M([0-9]+)_|\|([0-9]+)><([0-9]+)\|_)([0-9]+)")
+_OPEN_FACTOR = re.compile(r"([XYZ]|adag|a|[MCT][0-9]+_|\|[0-9]+><[0-9]+\|_)([0-9]+)(?:\^([0-9]+))?")
 
 
 def _fraction(entry: Any) -> Fraction:
@@ -317,6 +328,11 @@ class DecodedModel(DecodedProblem):
             return self._pauli_sum(generator["pauli"])
         return self._matrix(generator["matrix"])
 
+    def sums_on(self, sites: Sites) -> Iterator[tuple[str, SiteSum]]:
+        """Each generator's name and its terms, on other sites of the same families."""
+        for generator in self.entry["generators"]:
+            yield generator["name"], self._site_sum(generator["terms"], sites)
+
     def operators(self) -> Iterator[tuple[str, Given]]:
         """Each generator's name and its operator, in the orthonormal basis."""
         for generator in self.entry["generators"]:
@@ -420,11 +436,15 @@ class DecodedModel(DecodedProblem):
 
 
 class DecodedSystem(DecodedProblem):
-    """An open problem. Its operators are sums of products of one-site matrices, in the scaled basis."""
+    """An open problem. Its operators are sums of products of one-site matrices, in the scaled basis.
+
+    `bosons` are the sites with no cut-off. If there are any, `dim` is 0.
+    """
 
     def __init__(self, document: dict[str, Any], budget: Budget) -> None:
         super().__init__(document["problem"], budget)
         self._levels = _integers(self.entry["levels"])
+        self.bosons = tuple(site for site, levels in enumerate(self._levels) if levels == UNBOUNDED)
         self.dim = _dimension(self._levels)
         self._local = cache(self._read_local)
 
@@ -433,36 +453,51 @@ class DecodedSystem(DecodedProblem):
         """The file gives each site's levels and weights, and no kind."""
         self.budget.spend(50 * sum(self._levels))
         self.budget.hold(sum(self._levels), 40)
-        if "weights" not in self.entry:
-            return Sites(Kind("qudit", levels) for levels in self._levels)
-        weights = [tuple(_integers(listed)) for listed in self.entry["weights"]]
-        return Sites(Kind("qudit", len(listed), listed) for listed in weights)
+        kinds = []
+        for site, levels in enumerate(self._levels):
+            weights = tuple(_integers(self.entry["weights"][site])) if "weights" in self.entry else None
+            kinds.append(read_kind("boson") if levels == UNBOUNDED else Kind("qudit", levels, weights))
+        return Sites(kinds)
 
-    def _read_local(self, pauli: str, matrix: str, row: str, column: str, levels: int) -> SiteMatrix:
-        """From the groups of `_OPEN_FACTOR`, which are empty but for those of the form that it matched."""
-        if pauli:
-            return _REAL_PAULIS[pauli]
-        if not matrix:
-            return SiteMatrix(levels, [(int(row), int(column), 1)])
+    def _read_local(self, name: str, levels: int) -> SiteMatrix:
+        """From a factor without its site, such as X, M2_ or |0><1|_."""
+        if name in _REAL_PAULIS:
+            return _REAL_PAULIS[name]
+        numbers = [int(digits) for digits in re.findall("[0-9]+", name)]
+        if name.startswith("C"):
+            return SiteMoments(CoherentState(self.coupling(self.entry["coherent"][numbers[0]])))
+        if name.startswith("T"):
+            return SiteMoments(ThermalState(self.coupling(self.entry["thermal"][numbers[0]])))
+        if name.startswith("|"):
+            return SiteMatrix(levels, [(numbers[0], numbers[1], 1)])
         entries: dict[tuple[int, int], Number] = {}
-        for j, k, value in self.entry["matrices"][int(matrix)]:
+        for j, k, value in self.entry["matrices"][numbers[0]]:
             add_entry(entries, (integer(j, "a row"), integer(k, "a column")), self.coupling(value))
         return SiteMatrix(levels, ((j, k, plain(value)) for (j, k), value in entries.items()))
+
+    def _product(self, text: str) -> SiteProduct:
+        factors = {}
+        monomials: dict[int, list[int]] = {}
+        for name, site, power in _OPEN_FACTOR.findall(text):
+            if name in ("adag", "a"):
+                monomials.setdefault(int(site), [0, 0])[name == "a"] += int(power or 1)
+            else:
+                factors[int(site)] = self._local(name, self._levels[int(site)])
+        for site, (p, q) in monomials.items():
+            factors[site] = SiteMatrix(UNBOUNDED, [(p, q, 1)])
+        return tuple(sorted(factors.items()))
 
     def sum(self, entry: list[Any]) -> ProductSum:
         """A Hamiltonian or a jump operator."""
         products: ProductSum = {}
         for text, value in entry:
-            factors = {}
-            for *name, site in _OPEN_FACTOR.findall(text):
-                factors[int(site)] = self._local(*name, self._levels[int(site)])
             phase = POWERS_OF_I[-text.count("Y") % 4]
-            add_entry(products, tuple(sorted(factors.items())), self.coupling(value) * phase)
+            add_entry(products, self._product(text), self.coupling(value) * phase)
         return products
 
     def operand(self, entry: dict[str, Any]) -> Operand:
         """A state or an observable."""
         entries: Table = {}
-        for row, column, value in entry["entries"]:
+        for row, column, value in entry.get("entries", ()):
             add_entry(entries, (tuple(_integers(row)), tuple(_integers(column))), self.coupling(value))
         return Operand(self.sum(entry["terms"]), entries)

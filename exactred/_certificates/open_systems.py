@@ -8,16 +8,20 @@ minimal model has a second closure, of the other side's linear forms on that spa
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from .._closure.closure import Closure
 from .._frames.basis_frames import BasisFrame
-from .._methods.open.minimal_models import LinearSystem
+from .._methods.open.minimal_models import LinearSystem, linear_system
 from .._methods.open.open_problem import OpenProblem
 from .._methods.open.operator_closures import OperatorClosure
 from .._methods.open.pair_frames import PairFrame
 from .._methods.witnesses import ClosureWitness
-from .._numbers.numbers import POWERS_OF_I
+from .._model.mode_states import CoherentState, ModeState
+from .._numbers.numbers import POWERS_OF_I, Number
 from .._superoperators.operands import Operand, as_number
-from .._superoperators.sandwiches import ZX, Jump, ProductSum, SiteMatrix, X, Z
+from .._superoperators.operator_strings import alphabet, monomial_letter
+from .._superoperators.sandwiches import UNBOUNDED, ZX, Jump, ProductSum, SiteMatrix, SiteMoments, X, Z
 from .certificate import Certificate
 from .encoding import (
     AlreadyJson,
@@ -27,6 +31,7 @@ from .encoding import (
     OverRationals,
     encode_document,
 )
+from .finite_reach import on_own_units, renumbered_members, users_problem
 from .graded import allows_grades, graded_entry
 from .problems import floats_entry
 from .witness_entries import coordinates_entry, partition_entry, witness_entry
@@ -42,33 +47,52 @@ _MOST_CLASSES_WITH_I = 400
 
 
 class _ProductWriter:
-    """Writes sums of products. `matrices` numbers the one-site matrices that have no name."""
+    """Writes sums of products.
+
+    `matrices` numbers the one-site matrices that have no name, and `mode_states` the parameters of the
+    coherent and the thermal states.
+    """
 
     def __init__(self, problem: OpenProblem) -> None:
         self._kinds = problem.layout.sites.kinds
+        self._has_entries = not problem.is_unbounded
         self.matrices: dict[SiteMatrix, int] = {}
+        self.mode_states: dict[str, dict[Number, int]] = {}
 
-    def _name(self, site: int, local: SiteMatrix) -> str:
-        if local in _PAULIS and (self._kinds[site].weights == 1).all():
-            return _PAULIS[local]
+    def _mode_state(self, state: ModeState) -> str:
+        is_coherent = isinstance(state, CoherentState)
+        listed = self.mode_states.setdefault("coherent" if is_coherent else "thermal", {})
+        parameter = state.moment(0, 1) if is_coherent else state.moment(1, 1)
+        return f"{'C' if is_coherent else 'T'}{listed.setdefault(parameter, len(listed))}_"
+
+    def _factor(self, site: int, local: SiteMatrix) -> str:
+        kind = self._kinds[site]
+        if isinstance(local, SiteMoments):
+            return f"{self._mode_state(local.state)}{site}"
+        if local.levels == UNBOUNDED:
+            ((p, q, _),) = local.entries  # a factor is one monomial
+            return alphabet(UNBOUNDED, True).name(monomial_letter((p, q)), site)
+        if local in _PAULIS and not kind.is_unbounded and (kind.weights == 1).all():
+            return f"{_PAULIS[local]}{site}"
         if len(local.entries) == 1 and local.entries[0][2] == 1:
             row, column, _ = local.entries[0]
-            return f"|{row}><{column}|_"
-        return f"M{self.matrices.setdefault(local, len(self.matrices))}_"
+            return f"|{row}><{column}|_{site}"
+        return f"M{self.matrices.setdefault(local, len(self.matrices))}_{site}"
 
     def sum(self, products: ProductSum) -> list[list[Any]]:
         """Pairs (product, coefficient). The engine holds ZX = iY, so each Y brings a factor i."""
         listed = []
         for product, value in products.items():
-            names = [self._name(site, local) for site, local in product]
-            text = " ".join(f"{name}{site}" for name, (site, _) in zip(names, product))
-            listed.append([text or "I", value * POWERS_OF_I[names.count("Y") % 4]])
+            text = " ".join(self._factor(site, local) for site, local in product)
+            listed.append([text or "I", value * POWERS_OF_I[text.count("Y") % 4]])
         return listed
 
     def operand(self, operand: Operand) -> dict[str, Any]:
         """A state or an observable."""
-        entries = [[*position, as_number(value)] for position, value in operand.table.items()]
-        return {"terms": self.sum(operand.products), "entries": entries}
+        entry: dict[str, Any] = {"terms": self.sum(operand.products)}
+        if self._has_entries:
+            entry["entries"] = [[*position, as_number(value)] for position, value in operand.table.items()]
+        return entry
 
 
 def _generators_entry(problem: OpenProblem, writer: _ProductWriter) -> list[dict[str, Any]]:
@@ -89,17 +113,18 @@ def jumps_entry(problem: OpenProblem, jumps: Sequence[Jump]) -> list[list[Any]]:
 
 def open_problem_entry(problem: OpenProblem) -> dict[str, Any]:
     """The section `problem`, but for its field and any point."""
-    problem.system.model._require_finite("this certificate")
     writer = _ProductWriter(problem)
-    sites = problem.layout.sites
     generators = _generators_entry(problem, writer)
-    entry: dict[str, Any] = {"levels": NeedsVersion2(NeedsImaginary(sites.levels))}
-    if not sites.is_trivial:
-        entry["weights"] = [kind.weights for kind in sites.kinds]
+    entry: dict[str, Any] = {"levels": NeedsVersion2(NeedsImaginary(problem.layout.levels))}
+    weights = [np.ones(1, int) if kind.is_unbounded else kind.weights for kind in problem.layout.sites.kinds]
+    if any((of_site != 1).any() for of_site in weights):
+        entry["weights"] = weights
     entry |= {"generators": generators, "constant": problem.system._parameters.has_constant}
     for key, operands in (("states", problem.states), ("observables", problem.observables)):
         if operands:
             entry[key] = [writer.operand(operand) for operand in operands]
+    for key, parameters in writer.mode_states.items():
+        entry[key] = list(parameters)
     entry["matrices"] = []
     for local in writer.matrices:  # last, since all the sums add to them
         entry["matrices"].append([[j, k, as_number(value)] for j, k, value in local.entries])
@@ -156,23 +181,52 @@ def _closures_entry(closures: dict[str, Closure]) -> dict[str, Any]:
     return {key: closure_entry(closure) for key, closure in closures.items()}
 
 
-def _certify(kind: str, dim: int, space: OperatorClosure, more: dict[str, Any]) -> Certificate:
-    witness = {"method": "operators", **_frame_entry(space), **more}
-    problem = open_problem_entry(space.problem)
-    return Certificate(encode_document(kind, {"dim": dim}, problem, witness, needs_phases=True))
+def _bosons_entry(space: OperatorClosure, problem: OpenProblem) -> dict[str, Any]:
+    """The method and the frame, where the user's `problem` has bosons with no cut-off."""
+    members = [list(string) for string in space.frame.members]
+    if not space.is_dual:
+        members = renumbered_members(space, problem.layout.sites.unbounded)
+    classes = space.frame.string_basis.classes.shared
+    return {"method": NeedsVersion3("bosons"), "classes": classes, "members": AlreadyJson(members)}
+
+
+def _certify(kind: str, dim: int, space: OperatorClosure, forms: Closure | None = None) -> Certificate:
+    problem = users_problem(space.problem) if space.problem.system._uncut else space.problem
+    closures = {"space": _in_frame(space)}
+    if forms is not None:
+        closures["forms"] = forms
+    if problem.is_unbounded:
+        witness = _bosons_entry(space, problem)
+        entries = {key: closure_entry(closure) for key, closure in closures.items()}
+    else:
+        witness = {"method": "operators", **_frame_entry(space)}
+        entries = _closures_entry(closures)
+    if kind == "minimal":
+        witness |= {"space": entries["space"], "side": "observables" if space.is_dual else "states"}
+    stated = open_problem_entry(problem)
+    if kind == "lie":
+        del stated["observables"]  # they are the generators over again
+        for generator in stated["generators"]:
+            del generator["jumps"]
+    return Certificate(encode_document(kind, {"dim": dim}, stated, witness | entries, needs_phases=True))
 
 
 def space_certificate(space: OperatorClosure) -> Certificate:
     """The dimension of a reachable space or of an observable space."""
-    kind = "observables" if space.is_dual else "reachable"
-    return _certify(kind, space.dim, space, _closures_entry({"space": _in_frame(space)}))
+    dim = space.dim
+    if space.problem.system._uncut:
+        space = on_own_units(space.problem)
+    return _certify("observables" if space.is_dual else "reachable", dim, space)
 
 
 def minimal_certificate(system: LinearSystem) -> Certificate:
     """The dimension of a minimal model. It has no forms if every expectation value is zero."""
-    closures = {"space": _in_frame(system.space)}
-    if system.forms is not None:
-        closures["forms"] = system.forms
-    entry = _closures_entry(closures)
-    side = "observables" if system.space.is_dual else "states"
-    return _certify("minimal", system.dim, system.space, {"space": entry["space"], "side": side, **entry})
+    dim = system.dim
+    if system.space.problem.system._uncut:
+        system = linear_system(on_own_units(system.space.problem))
+    return _certify("minimal", dim, system.space, system.forms)
+
+
+def boson_lie_certificate(space: OperatorClosure) -> Certificate:
+    """The dimension of a Lie algebra with no cut-off: the closure of the terms that are no scalars."""
+    return _certify("lie", space.dim, space)

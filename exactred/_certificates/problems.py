@@ -31,7 +31,7 @@ from .._operators.sites import QUBIT, Kind, Sites
 from .._operators.spelling import spelled_terms
 from .._operators.strings import IDENTITY, PauliString, SiteString, words_of
 from .._operators.terms import Terms
-from .encoding import NeedsImaginary, NeedsVersion2, SparseRows, WithNumbers
+from .encoding import NeedsImaginary, NeedsVersion2, NeedsVersion3, SparseRows, WithNumbers
 
 # X0 X1 is four products of ladder operators. A sum that grows more than that reads better in X, Y and Z.
 _MOST_GROWTH = 4
@@ -153,6 +153,12 @@ class SiteWriter:
             {"name": name, **self._generator(operator)} for name, operator in model._scaled.operators.items()
         ]
         entry: dict[str, Any] = {"kinds": list(self._space.names)} if self._space else {"size": model.dim}
+        if uncut := model._known.uncut:
+            if self._sums_on is None:
+                raise uncut.refusal("a certificate for operators with so many square roots")
+            assert self._space is not None
+            cutoff = self._space.kinds[uncut.unbounded[0]].levels
+            entry = {"kinds": list(uncut.names), "cutoff": NeedsVersion3(cutoff)}
         if self._sums_on is None:
             entry["weights"] = model._scaled.metric.weights
         elif chosen := sorted({kind.chosen_weights for kind in self._sums_on.kinds if kind.chosen_weights}):
@@ -194,7 +200,8 @@ def floats_entry(floats: FloatRecord) -> dict[str, Any]:
 
 def problem_entry(model: Model, floats: FloatRecord, **more: Any) -> dict[str, Any]:
     """The section `problem`, but for its field. `more` has its `states`, `at`, `points` and `step`."""
-    model._require_finite("this certificate")
+    if "family" in more or "states" not in more:  # only an orbit is held by a cut-off of our own
+        model._require_finite("this certificate")
     if is_on_sites(model):
         writer = SiteWriter(model)
         if "states" in more:  # first, since they add to the square roots that `entry` lists

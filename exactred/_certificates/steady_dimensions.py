@@ -67,6 +67,7 @@ def steady_certificate(space: SteadySpace, floats: FloatRecord) -> Certificate:
     if space.dim is None:
         raise LimitError("the dimension of the steady space is undecided, so it has no certificate")
     witness: dict[str, Any]
+    space.problem.system.model._require_finite("a certificate of steady states")
     if space.drain is not None:
         ends, lowering, uses_drift = space.drain
         witness = {"method": NeedsVersion3("drain"), "ends": ends, "lowering": lowering, "drift": uses_drift}

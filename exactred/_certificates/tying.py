@@ -27,12 +27,13 @@ from .._float_rules.float_reader import FloatReader
 from .._methods.open.open_problem import OpenProblem, pose_open
 from .._methods.problem import pose
 from .._methods.special.families import roles_of
+from .._model.fock_states import PastCutoffError
 from .._model.mode_states import ModeState
 from .._model.model import Model
 from .._model.named_states import SiteStates
 from .._model.points import is_several, match_parameters, name_text, read_point, some_values
 from .._model.reading import OperatorReader
-from .._model.site_sums import Given, Symbolic
+from .._model.site_sums import Given, SiteSum, Symbolic
 from .._model.state_input import names_mode_state, read_state
 from .._model.states import ExpectationState, LevelRequest, RadicalState, State, VectorState
 from .._model.times import read_time
@@ -102,7 +103,15 @@ def _tie_as_given(document: dict[str, Any], file_size: int, request: TieRequest)
     if isinstance(request.model, Lindbladian):
         raise Invalid("the certificate is about a closed model")
     require(request.observables is None, "the certificate is about no observables")
-    return _tie_closed(document, request.model, request, budget)
+    model = request.model
+    if "cutoff" in document["problem"]:
+        document, model = _at_working_cutoff(document, model, budget)
+    elif model is not None:
+        require(not model._unbounded, f"{_ANOTHER_MODEL}, which has a finite space")
+    try:
+        return _tie_closed(document, model, request, budget)
+    except PastCutoffError:
+        raise Invalid("the certificate is about another state") from None
 
 
 # What closed and open problems share.
@@ -194,6 +203,35 @@ def _require_same_family(decoded: DecodedModel, parameters: Parameters, matched:
         require(role.power == integer(power, "a power"), other)
         pairs.add((role.group, integer(group, "a group")))
     require(len(pairs) == len(dict(pairs)) == len(set(dict(pairs).values())), other)
+
+
+def _at_working_cutoff(
+    document: dict[str, Any], model: Model | None, budget: Budget
+) -> tuple[dict[str, Any], Model | None]:
+    """The file and the model with the file's cut-off, on which states and points are compared.
+
+    The generators are compared here, with none. A term such as adag^9 vanishes at a low cut-off.
+    """
+    entry = document["problem"]
+    cutoff = integer(entry["cutoff"], "the cutoff")
+    kinds = [f"boson-{cutoff}" if name == "boson" else name for name in entry["kinds"]]
+    finite = document | {"problem": entry | {"kinds": kinds}}
+    if model is None:
+        return finite, None
+    sites = model._sites
+    require(sites is not None and list(sites.names) == entry["kinds"], _ANOTHER_MODEL)
+    assert sites is not None
+    decoded = DecodedModel(finite, budget)
+    matched = _matched_names(decoded, model._parameters)
+    generators = model.generators
+    _allow_for(sum(map(_entry_count, generators.values())), budget)
+    with _comparing("model", budget):
+        assert decoded.sites is not None  # which charges for the cut-off's levels
+        for name, operator in decoded.sums_on(sites):
+            given = generators[matched[name]]
+            assert isinstance(given, SiteSum)
+            require((operator - given).is_zero, _ANOTHER_MODEL)
+        return finite, model._cut_off(cutoff, holds_orbit=True)
 
 
 def _tie_closed(
@@ -427,7 +465,9 @@ def _has_generator(
     """Whether the two have the same Hamiltonian, and the same jumps with the same weights in some order."""
     if not comparison.are_equal(Operand(decoded.sum(entry["hamiltonian"])), Operand(generator.hamiltonian)):
         return False
-    file_jumps = [(decoded.coupling(weight), Operand(decoded.sum(jump))) for weight, jump in entry["jumps"]]
+    file_jumps = [
+        (decoded.coupling(weight), Operand(decoded.sum(jump))) for weight, jump in entry.get("jumps", ())
+    ]
     given_jumps = [(jump.weight, Operand(jump.operator)) for jump in generator.jumps]
     return can_be_paired(
         file_jumps,
@@ -448,15 +488,16 @@ def _tie_open(document: dict[str, Any], request: TieRequest, budget: Budget) -> 
     # What the caller left out is the system's own, if both it and the certificate have any.
     states = None
     if "states" in entry and (request.state is not None or system.states):
-        states = listed_states(request.state, system.dim)
+        states = listed_states(request.state, system.model._dim)
     observables = request.observables
     if observables is None and "observables" in entry:
         observables = system.observables or None
+    decoded = DecodedSystem(document, budget)
+    require(decoded.bosons == system.model._unbounded, f"{_ANOTHER_MODEL}, whose bosons' cut-offs differ")
     problem = pose_open(system, states, observables, request.floats)
 
     _allow_for(_open_entry_count(problem), budget)
-    decoded = DecodedSystem(document, budget)
-    require(decoded.dim == system.dim, _ANOTHER_MODEL)
+    require(decoded.dim == math.prod(problem.layout.levels), _ANOTHER_MODEL)
     matched = _matched_names(decoded, system._parameters)
     with _comparing("model", budget):
         comparison = OperandComparison(decoded.sites, problem.layout.sites, budget)

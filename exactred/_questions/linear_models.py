@@ -500,7 +500,6 @@ class LinearModel(EvolvingResult):
     def certificate(self) -> Certificate:
         """A proof of the dimension, which `er.verify` checks and can tie to the system."""
         system = self._proved("certificate").system
-        system.space.problem.system.model._require_finite("a certificate")
         return minimal_certificate(system) if system.is_minimal else space_certificate(system.space)
 
     @cached_property

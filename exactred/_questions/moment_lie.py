@@ -11,6 +11,8 @@ from .._arithmetic.matrices import ExactMatrix, hstack, require_dense
 from .._arithmetic.sparse_rows import RowSpan
 from .._base.errors import InputError, require_choice
 from .._base.jobs import report
+from .._certificates.certificate import Certificate
+from .._certificates.open_systems import boson_lie_certificate
 from .._methods.lie.lie_methods import METHODS
 from .._methods.lie.lie_spaces import DIMENSION, LieSpace
 from .._methods.open.frame_operators import operators
@@ -119,8 +121,8 @@ class MonomialLieAlgebra(LieAlgebra):
         operator = tested_operator(self._model, value)
         return hermiticity_fault(operator) is None and self._coordinates(operator) is not None
 
-    def certificate(self) -> Any:
-        self._model._require_finite("a certificate")
+    def certificate(self) -> Certificate:
+        return boson_lie_certificate(self._space)
 
     @property
     def _is_named(self) -> bool:

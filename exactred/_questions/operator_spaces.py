@@ -186,7 +186,6 @@ class OperatorSpace(Result):
 
     def certificate(self) -> Certificate:
         """A proof of the dimension, which `er.verify` checks and can tie to the system."""
-        self._system.model._require_finite("a certificate")
         return space_certificate(self._space)
 
     @property

@@ -104,6 +104,12 @@ def letter_monomial(letter: int) -> Monomial:
     return degree - q, q
 
 
+def monomial_letter(monomial: Monomial) -> int:
+    """The letter of (p, q), which undoes `letter_monomial`."""
+    degree = sum(monomial)
+    return degree * (degree + 1) // 2 + monomial[1]
+
+
 class MonomialAlphabet(Alphabet):
     """The monomials a†^p·a^q, numbered by their degree and then by q: 1, a†, a, a†², a†a, a², and so on."""
 
@@ -111,7 +117,7 @@ class MonomialAlphabet(Alphabet):
         return SiteMatrix(UNBOUNDED, [(*letter_monomial(letter), 1)])
 
     def combination(self, entries: dict[tuple[int, int], Value]) -> Combination:
-        return tuple(((p + q) * (p + q + 1) // 2 + q, value) for (p, q), value in entries.items())
+        return tuple((monomial_letter(monomial), value) for monomial, value in entries.items())
 
     def name(self, letter: int, site: int) -> str:
         powers = Counter(monomial_word(letter_monomial(letter)))

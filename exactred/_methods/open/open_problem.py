@@ -11,7 +11,6 @@ Exact input stays exact. Only input whose floats were already rounded may be rou
 and the problem's record of floats then says so.
 """
 
-import itertools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
