@@ -97,6 +97,15 @@ OPEN_CASES = {
     "minimal": (lambda system: er.reduce(system, "+", observables="X0"), 2, 1),
 }
 
+# With no cut-off, value·n turns the quadrature x into p, and a coherence into i times itself.
+QUADRATURE = "a0 + adag0"
+BOSON_CASES = {
+    "reachable": (lambda model: er.orbit(er.Lindbladian(model), "|0> + |1>"), 3, 1),
+    "observables": (lambda model: er.observables(model, QUADRATURE), 2, 1),
+    "minimal": (lambda model: er.reduce(model, "coherent(1)", observables=QUADRATURE), 2, 1),
+    "lie": (lambda model: er.lie_algebra(er.Model([model.terms["w"], QUADRATURE], sites="boson")), 4, 1),
+}
+
 # The model and the state, where g has the coefficient that varies. Unless that is 0, the dimension is the
 # first figure at g = 0, and the second elsewhere. If it is 0, the dimension is the first at every g.
 SPECIAL_CASES = {
@@ -216,8 +225,9 @@ def forgeries(key, honest, values):
 
 def test_every_kind_and_method_has_a_case():
     open_cases = [(kind, "operators") for kind in OPEN_CASES]
+    boson_cases = [(kind, "bosons") for kind in BOSON_CASES]
     steady_cases = [("steady", method) for method in STEADY_CASES]
-    assert {*CASES, *SPECIAL_CASES, *open_cases, *steady_cases} == set(METHODS)
+    assert {*CASES, *SPECIAL_CASES, *open_cases, *steady_cases, *boson_cases} == set(METHODS)
 
 
 @pytest.mark.parametrize("key", CASES, ids="-".join)
@@ -249,6 +259,21 @@ def test_an_accepted_claim_about_operators_is_true_at_the_root(kind):
         document = lifted(copy.deepcopy(source), True)
         document["problem"]["field"] = field(root, True)
         document["problem"]["generators"][0]["hamiltonian"] = [["Z0", at_roots(*values, True)]]
+        is_true = document["claim"]["dim"] == (turning if values[root] else still)
+        outcomes.add((is_true, er.verify(json.dumps(document)).status))
+    assert outcomes - {(True, "invalid")} == {(True, "valid"), (False, "invalid")}
+
+
+@pytest.mark.parametrize("kind", BOSON_CASES)
+def test_an_accepted_claim_with_no_cut_off_is_true_at_the_root(kind):
+    question, turning, still = BOSON_CASES[kind]
+    models = [er.Model({"w": f"{value}*n0"}, sites="boson") for value in (0, 1)]
+    honest = [question(model).certificate().to_dict() for model in models]
+    outcomes = set()
+    for values, root, source in itertools.product(itertools.product((0, 1), repeat=2), (0, 1), honest):
+        document = lifted(copy.deepcopy(source), True)
+        document["problem"]["field"] = field(root, True)
+        document["problem"]["generators"][0]["hamiltonian"] = [["adag0 a0", at_roots(*values, True)]]
         is_true = document["claim"]["dim"] == (turning if values[root] else still)
         outcomes.add((is_true, er.verify(json.dumps(document)).status))
     assert outcomes - {(True, "invalid")} == {(True, "valid"), (False, "invalid")}
