@@ -22,12 +22,14 @@ from .._base.limits import MAX_FIELD_DEGREE
 from .._base.text import whole_number
 from .fields import GAUSSIANS, RATIONALS, Field, conjugation, embedding, join, quadratic_field, simple_field
 from .integers import to_float, to_fraction
-from .printing import element_text, element_to_sympy
+from .printing import element_text, element_to_sympy, radical_terms
 from .roots import Ball, RationalPolynomial, Root, evaluate, precisions, roots_of, select, working_precision
 
 _X = flint.fmpq_poly([0, 1])  # as an element of a field, this is θ
 _TRIAL_PRIMES = 1000  # that are tried on a radicand, as a full factorisation could take very long
 _LARGEST_FACTORED_ORDER = 10**4  # a root of unity of higher order is refused without computing its degree
+_LONGEST_REPR = 80  # characters, past which a polynomial in θ says less to a reader than a decimal does
+_REPR_BITS = 64  # that are proved before the decimal is printed
 
 
 def _arithmetic(
@@ -55,7 +57,8 @@ class Number:
     """An exact algebraic number. Make one with `er.number`.
 
     It supports `+`, `-`, `*`, `/`, whole powers and `==`, with `int` and `Fraction` too. `complex()` rounds
-    it, and so does `float()` if it is real.
+    it, and so does `float()` if it is real. `str()` is exact, and `er.number` reads it back. `repr()` is the
+    same, unless that is long and no sum of square roots: it then begins with the decimal value.
 
     Internal:
         inside, bits, ball, annihilator, as_root, alone, element, field
@@ -247,7 +250,27 @@ class Number:
     def __str__(self) -> str:
         return element_text(self.field, self.element)
 
-    __repr__ = __str__
+    def __repr__(self) -> str:
+        text = str(self)
+        if (
+            len(text) <= _LONGEST_REPR
+            or radical_terms(self.field, self.element) is not None
+            or self.is_rational
+        ):
+            return text
+        remark = f"exact, in a field of degree {self.field.degree}; str() gives it in full"
+        return f"{self._decimal_text()} ({remark})"
+
+    def _decimal_text(self) -> str:
+        """The first digits of a number that is not 0."""
+        # The coordinates are long, and nearly cancel.
+        balls = map(self.ball, precisions())
+        ball = next(ball for ball in balls if ball.rel_accuracy_bits() > _REPR_BITS)
+        pieces = []
+        for part, unit in ((ball.real, ""), (ball.imag, "*i")):
+            if not part.contains(0):
+                pieces.append(f"{part.str(12, radius=False)}...{unit}")
+        return " + ".join(pieces).replace("+ -", "- ")
 
     def to_sympy(self) -> Any:
         """An exact sympy number."""

@@ -19,6 +19,9 @@ from ..._numbers.printing import root_to_sympy
 from ..._numbers.roots import Root, precisions
 
 _LONGEST_FORMULA = 60  # characters, from which an eigenvalue prints as a decimal
+_LOW_DEGREE = (
+    4  # past this there is seldom a formula in radicals, and `repr` says what the decimal stands for
+)
 
 
 class Eigenvalue:
@@ -85,6 +88,11 @@ class Eigenvalue:
         return hash(Fraction(-below, leading * self._root.degree))
 
     def __repr__(self) -> str:
+        if self._root.degree <= _LOW_DEGREE:
+            return str(self)
+        return f"{self} (exact, a root of degree {self._root.degree})"
+
+    def __str__(self) -> str:
         if self._root.degree <= 2:
             formula = str(self.exact())
             if len(formula) < _LONGEST_FORMULA:
