@@ -8,6 +8,8 @@ obey the recurrence that m gives, so their shortest recurrence modulo a prime bo
 guess of that degree with m(A)·v = 0 in exact arithmetic is therefore right, however it was found.
 """
 
+import itertools
+import math
 from collections.abc import Iterator, Sequence
 from functools import partial
 
@@ -19,12 +21,15 @@ from .._arithmetic.matrices import ExactMatrix, hstack
 from .._arithmetic.modular import ModularMap
 from .._arithmetic.polynomials import Polynomial
 from .._arithmetic.sparse import SparseMatrix
-from .._base.deadlines import bounding
+from .._base.deadlines import bounding, current_deadline
+from .._base.errors import LimitError
 from .._base.jobs import report
 from .._base.limits import require_memory
+from .._base.text import count_text
 from .._closure.lumping import lump
 from .._closure.multimodular import ModularImage, guesses
 from .._closure.recurrences import recurrence
+from .._numbers import integers
 from .._numbers.fields import join
 from .._numbers.integers import Array
 from .._numbers.numbers import ONE, rational
@@ -32,6 +37,14 @@ from .._numbers.primes import Place, places, primes, splits_often
 
 _PROBE_ENTRIES = 1000  # a row with entries up to this size is rarely orthogonal to an eigenvector
 _SQUARED_SIZE = 48  # a dense matrix up to this size is squared in about the time of one call of NumPy
+# Work is counted as entries × degree² × the bits that a product adds. The random Ising chain of 10 has 10¹¹,
+# and takes 9 s. A polynomial is refused if it needs more than these seconds, and than the user's own limit.
+_WORK_PER_SECOND = 10**10
+_LONGEST_SECONDS = 3 * 3600
+_CURES = (
+    "Take a smaller system. Floating dynamics needs no polynomial: use er.reduce(model, state).evolve(...)."
+    " To try all the same, allow the time with er.limits(seconds=...) or --max-seconds."
+)
 
 
 def small_integers(seed: int, rows: int, columns: int, size: int = 8) -> ExactMatrix:
@@ -82,11 +95,36 @@ def krylov_rank(matrix: SparseMatrix, blocks: Sequence[tuple[ExactMatrix, int]],
     return modular.rank(np.concatenate(rows), place.prime)
 
 
+def _row_norm(matrix: SparseMatrix) -> int:
+    """A bound on the sum of the numerators' magnitudes in a row."""
+    return integers.bound(matrix.values.parts) * matrix.longest_row
+
+
+def _highest_degree(matrix: SparseMatrix) -> int:
+    """The highest degree of a minimal polynomial that takes no more work than is allowed."""
+    deadline = current_deadline()
+    seconds = max(_LONGEST_SECONDS, deadline.seconds if deadline else 0)
+    # Each of some `degree` products multiplies every entry by a number of `degree` times this many bits.
+    work_per_squared_degree = max(len(matrix.indices) * _row_norm(matrix).bit_length(), 1)
+    return int(min(math.sqrt(seconds * _WORK_PER_SECOND / work_per_squared_degree), matrix.shape[0]))
+
+
 def _degree_bound(matrix: SparseMatrix, vector: ExactMatrix, probe: ExactMatrix, place: Place) -> int:
-    """A lower bound on the minimal polynomial's degree: that of the moments' recurrence modulo a prime."""
+    """A lower bound on the minimal polynomial's degree: that of the moments' recurrence modulo a prime.
+
+    The job is refused as soon as that bound shows it to have no hope.
+    """
     column = vector.values.numerators_at(place)
     row = probe.values.numerators_at(place)
-    return recurrence(ModularMap.of(matrix, place), column, row, matrix.shape[0]).length
+    size = matrix.shape[0]
+    highest = _highest_degree(matrix)
+    degree = recurrence(ModularMap.of(matrix, place), column, row, min(size, highest + 1)).length
+    if degree > highest:
+        raise LimitError(
+            f"the minimal polynomial has a degree of at least {degree}, on {count_text(size)} coordinates."
+            f" Finding it would take hours at the least. {_CURES}"
+        )
+    return degree
 
 
 def _image(moments: Coordinates, place: Place) -> ModularImage | None:
@@ -96,6 +134,20 @@ def _image(moments: Coordinates, place: Place) -> ModularImage | None:
     """
     found = modular.shortest_recurrence(moments.numerators_at(place).ravel(), place.prime)
     return ModularImage(-found.degree(), [modular.coefficients(found)])
+
+
+def _moments(matrix: SparseMatrix, vector: ExactMatrix, probe: ExactMatrix) -> Iterator[ExactMatrix]:
+    """probe @ matrixᵏ @ vector for k = 0, 1, ..., where all have whole entries."""
+    row = probe.values.parts[0, 0]
+    growth = max(_row_norm(matrix), int(np.abs(row).sum()))
+    is_rational = matrix.field.degree == vector.field.degree == 1
+    if is_rational and growth < integers.MOMENT_GROWTH and vector.values.parts.dtype != object:
+        pattern = matrix.pattern(matrix.values.parts[0].astype(np.int64))
+        for moment in integers.moments(pattern, row, vector.values.parts[0, :, 0]):
+            yield ExactMatrix.whole(integers.integer_array([moment])[None])
+    while True:
+        yield probe @ vector
+        vector = matrix.apply(vector)
 
 
 def _candidate(
@@ -109,11 +161,10 @@ def _candidate(
         solution = hstack(powers).solve(-highest)
         return None if solution is None else Polynomial([*solution.values.numbers(), ONE])
     # A recurrence of this length is determined by twice as many terms.
-    moments = []
-    for done in range(2 * degree):
-        moments.append(probe @ vector)
-        vector = matrix.apply(vector)
-        report("moments", done, 2 * degree)
+    moments: list[ExactMatrix] = []
+    for moment in itertools.islice(_moments(matrix, vector, probe), 2 * degree):
+        report("moments", len(moments), 2 * degree)
+        moments.append(moment)
     last = None
     for _, (guess,) in guesses(field, partial(_image, hstack(moments).values), supply=supply):
         candidate = Polynomial(guess.numbers())

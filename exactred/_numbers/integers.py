@@ -9,7 +9,7 @@ product never rounds, whatever the order of its additions. That lets BLAS comput
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any, TypeAlias
@@ -23,6 +23,8 @@ Array: TypeAlias = np.ndarray[Any, np.dtype[Any]]
 
 WORD = 2**62  # every entry of an int64 array is smaller than this in magnitude
 LIMB_GROWTH = 2**37  # this times a 16-bit limb is an exact double
+_WIDE_LIMB = 36  # bits of a limb in an int64, which leave room for a row of 30,000 entries of three digits
+MOMENT_GROWTH = WORD >> (_WIDE_LIMB + 2)  # this times such a limb, with its carry, stays below WORD
 
 # The choice of a product for long integers. With short entries on the left and one column of 200-bit entries
 # on the right, a 16 × 16 matrix takes 29 µs by limbs, 17 µs by Python integers and 46 µs by FLINT. At 32 × 32
@@ -156,6 +158,32 @@ def limb_product(matrix: Any, vectors: Array) -> Array:
     rows = np.ascontiguousarray(sums.T, "<u2").view(f"V{2 * count}").ravel().tolist()
     entries = [int.from_bytes(row, "little", signed=True) for row in rows]
     return np.array(entries, dtype=object).reshape(matrix.shape[0], vectors.shape[1])
+
+
+def moments(matrix: Any, row: Array, column: Array) -> Iterator[int]:
+    """row·matrixᵏ·column for k = 0, 1, ..., where the matrix is one of SciPy's, and the column is flat.
+
+    All hold int64, and the 1-norms of `row` and of the matrix's rows must be below MOMENT_GROWTH. The vector
+    stays in limbs from step to step, so that only the moments become Python integers.
+
+    Invariant: entry j of the vector is Σ limbs[j, k]·2^(k·_WIDE_LIMB), and no limb passes 2^(_WIDE_LIMB + 1)
+    in magnitude. So a product stays below WORD.
+    """
+    limbs = column[:, None].copy()
+    while True:
+        carries = limbs >> _WIDE_LIMB
+        limbs &= 2**_WIDE_LIMB - 1
+        limbs[:, 1:] += carries[:, :-1]
+        # The last limb holds the sign, so it keeps its carry while that is no more than the sign.
+        if bound(carries[:, -1]) > 1:
+            limbs = np.concatenate([limbs, carries[:, -1:]], axis=1)
+        else:
+            limbs[:, -1] += carries[:, -1] << _WIDE_LIMB
+        total = 0
+        for limb in reversed(np.einsum("j,jk", row, limbs).tolist()):
+            total = (total << _WIDE_LIMB) + limb
+        yield total
+        limbs = matrix @ limbs
 
 
 def quotients(array: Array, denominator: int) -> Array:

@@ -170,13 +170,32 @@ def _changes_sign(polynomial: Any, centre: Ball, radius: Ball) -> bool:
     return bool(polynomial(centre - radius) * polynomial(centre + radius) < 0)
 
 
+def _spare_bits(coefficients: Sequence[int]) -> int:
+    """Near a root the terms cancel, by about as many bits as they have."""
+    return max(map(abs, coefficients)).bit_length() + 2 * len(coefficients)
+
+
+def _ball_near(polynomial: Any, slope: Any, estimate: float, precision: int) -> Ball | None:
+    """A real ball near the estimate on which the polynomial changes sign, or None if none is found."""
+    radius = flint.arb(2) ** (math.frexp(estimate)[1] - precision - 2)
+    centre = flint.arb(estimate)
+    # Newton's method doubles the right digits with each step.
+    for _ in range(precision.bit_length()):
+        step = (polynomial(centre) / slope(centre)).mid()
+        centre = (centre - step).mid()
+        if abs(step) < radius:
+            break
+    # On a grid, the ball does not depend on the last digits of the estimate.
+    centre = ((centre / radius + 0.5).floor() * radius).mid()
+    return flint.arb(centre, radius) if _changes_sign(polynomial, centre, radius) else None
+
+
 def _real_balls(coefficients: Sequence[int], precision: int) -> tuple[Ball, ...] | None:
     """The balls of `root_balls`, if all roots are real and floats can tell them apart. Otherwise None.
 
     As many disjoint intervals as the degree, on each of which the sign changes, hold one root each.
     """
-    # Near a root the terms cancel, by about as many bits as they have.
-    spare = max(map(abs, coefficients)).bit_length() + 2 * len(coefficients)
+    spare = _spare_bits(coefficients)
     with working_precision(_EUCLID_FACTOR * spare):
         estimates = _real_estimates(coefficients)
     if estimates is None:
@@ -186,21 +205,25 @@ def _real_balls(coefficients: Sequence[int], precision: int) -> tuple[Ball, ...]
         polynomial = flint.arb_poly(list(coefficients))
         slope = polynomial.derivative()
         for estimate in estimates:
-            radius = flint.arb(2) ** (math.frexp(estimate)[1] - precision - 2)
-            centre = flint.arb(estimate)
-            # Newton's method doubles the right digits with each step.
-            for _ in range(precision.bit_length()):
-                step = (polynomial(centre) / slope(centre)).mid()
-                centre = (centre - step).mid()
-                if abs(step) < radius:
-                    break
-            # On a grid, the ball does not depend on the last digits of the estimate.
-            centre = ((centre / radius + 0.5).floor() * radius).mid()
-            ball = flint.arb(centre, radius)
-            if not _changes_sign(polynomial, centre, radius) or (balls and not balls[-1].real < ball):
+            ball = _ball_near(polynomial, slope, estimate, precision)
+            if ball is None or (balls and not balls[-1].real < ball):
                 return None
             balls.append(flint.acb(ball))
     return tuple(balls)
+
+
+def _refined_alone(coefficients: Sequence[int], index: int, precision: int) -> Ball | None:
+    """A finer ball around one real root, without the work for all the others. None if none is found."""
+    coarse = root_balls(tuple(coefficients), BASE_PRECISION)
+    with working_precision(precision + _spare_bits(coefficients)):
+        polynomial = flint.arb_poly(list(coefficients))
+        ball = _ball_near(polynomial, polynomial.derivative(), float(coarse[index].real), precision)
+        if ball is None:
+            return None
+        # It holds some root, which lies in that root's coarse ball.
+        ball = flint.acb(ball)
+        met = [position for position, other in enumerate(coarse) if other.overlaps(ball)]
+    return ball if met == [index] else None
 
 
 @lru_cache(maxsize=4096)
@@ -230,6 +253,10 @@ def _refined(root: "Root", precision: int) -> Ball:
     root's ball at BASE_PRECISION.
     """
     coarse = root_balls(root.coefficients, BASE_PRECISION)[root.index]
+    if precision > BASE_PRECISION and root.degree > _LOW_DEGREE and coarse.imag.is_zero():
+        ball = _refined_alone(root.coefficients, root.index, precision)
+        if ball is not None:
+            return ball
     for bits in precisions(precision):
         matches = [ball for ball in root_balls(root.coefficients, bits) if ball.overlaps(coarse)]
         if len(matches) == 1:
