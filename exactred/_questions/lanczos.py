@@ -13,7 +13,8 @@ from .._float_rules.float_record import FloatRecord
 from .._methods.formulas.lanczos_chains import Chain
 from .._methods.formulas.perfect_transfer import Decision, decide_transfer
 from .._methods.orbits.finite_orbits import holding_orbit
-from .._methods.orbits.orbit_methods import find_space
+from .._methods.orbits.orbit_methods import choose_space
+from .._methods.orbits.waiting_spaces import waiting_if_wide
 from .._methods.problem import pose
 from .._methods.spectra.cyclic_subspaces import Cyclic
 from .._model.points import read_point
@@ -280,6 +281,7 @@ def lanczos(
     with job(progress, executor):
         problem = pose(holding_orbit(model, [state], floats), [state], floats)
         problem.single()  # refuses several states before the orbit is sought
-        found = Lanczos(Chain(find_space(problem), point), problem.floats + reader.record)
+        space = choose_space(problem, waiting_if_wide)
+        found = Lanczos(Chain(space, point), problem.floats + reader.record)
     warn_if_rounded(found.floats, "the Lanczos chain", at_point=True)
     return found._noting(notes)

@@ -24,7 +24,8 @@ from .._float_rules.float_record import FloatRecord
 from .._floating.conditioning import suggested_step
 from .._methods.krylov import krylov_vectors
 from .._methods.orbits.finite_orbits import holding_orbit
-from .._methods.orbits.orbit_methods import find_space
+from .._methods.orbits.orbit_methods import choose_space
+from .._methods.orbits.waiting_spaces import waiting_if_wide
 from .._methods.problem import pose
 from .._methods.spectra import aliasing
 from .._methods.spectra.aliasing import BohrFrequency, ForbiddenStep
@@ -286,6 +287,7 @@ def sampling(
     with job(progress, executor):
         problem = pose(holding_orbit(model, [state], floats), [state], floats)
         problem.single()  # refuses several states before the orbit is sought
-        found = Sampling(Cyclic(find_space(problem), point), problem.floats + reader.record)
+        space = choose_space(problem, waiting_if_wide)
+        found = Sampling(Cyclic(space, point), problem.floats + reader.record)
     warn_if_rounded(found.floats, "the cyclic subspace", at_point=True)
     return found._noting(notes)

@@ -28,10 +28,12 @@ from ..._numbers.primes import places
 from ..._numbers.printing import root_to_sympy
 from ..krylov import minimal_polynomial, small_integers
 from ..orbits.orbit_spaces import FramedSpace, Space
+from ..orbits.waiting_spaces import at_hand
 
 _CHAIN_DIM = "the cyclic subspace's dimension"
 # In a solvable model the coefficients stay short, while the Hankel determinants, their products, do not.
 _SHORT_BITS = 256
+_FIRST_LOOK = 300  # with the default limit on digits, a longer chain is nearly always refused
 _DIGITS_PER_BIT = math.log10(2)
 
 
@@ -91,6 +93,7 @@ class Chain:
     def __init__(self, space: Space, point: Mapping[str, Number]) -> None:
         self.space = space
         self.point = point
+        space = at_hand(space)  # the chain itself needs no orbit
         self.matrix, self.states = space.carried(space.problem.model._scaled_hamiltonian(point))
         self.start = self.states.columns([0])
         if isinstance(space, FramedSpace):
@@ -142,18 +145,30 @@ class Chain:
         place = next(places(join(self.matrix.field, self.start.field)))
         column = self.start.values.numerators_at(place)
         row = small_integers(0, 1, size, 1000).values.numerators_at(place)
-        with bounding(_CHAIN_DIM):
-            return recurrence(ModularMap.of(self.matrix, place), column, row, size).length
+        action = ModularMap.of(self.matrix, place)
+        longest = _FIRST_LOOK
+        while True:
+            with bounding(_CHAIN_DIM):
+                length = recurrence(action, column, row, min(longest, size)).length
+            if length < longest or size <= longest:
+                return length
+            self._require_short_determinant(length, f"{length} or more")
+            longest *= 2
+
+    def _require_short_determinant(self, dim: int, count: str) -> None:
+        """Refuse a chain of length `dim`, in words `count`, whose last Hankel determinant is too long."""
+        sampled = min(dim, 16)
+        scale = self.matrix.values.denominator
+        growth = (self.overlaps(self.start, 2 * sampled + 1)[-1] * scale ** (2 * sampled)).bits / sampled
+        # A determinant is at most the product of the even moments.
+        what = f"the Hankel determinant for {count} Lanczos coefficients"
+        _require_bits(int(growth * dim**2 / 2), what, "Or take a smaller system, or simpler values.")
 
     def _by_determinants(self, dim: int) -> Tridiagonal | None:
         """The coefficients from the moments' Hankel determinants, or None if there are more than `dim`."""
+        self._require_short_determinant(dim, str(dim))
         # The moments of scale·H, times their common denominator, are whole. So no step reduces a fraction.
         scale = self.matrix.values.denominator
-        sampled = min(dim, 16)
-        growth = (self.overlaps(self.start, 2 * sampled + 1)[-1] * scale ** (2 * sampled)).bits / sampled
-        # A determinant is at most the product of the even moments.
-        what = f"the Hankel determinant for {dim} Lanczos coefficients"
-        _require_bits(int(growth * dim**2 / 2), what, "Or take a smaller system, or simpler values.")
         moments = [value * scale**k for k, value in enumerate(self.overlaps(self.start, 2 * dim + 1))]
         common = math.lcm(*(int(value.element.denom()) for value in moments))
         whole: list[Any] = [value * common for value in moments]

@@ -14,7 +14,9 @@ from ..._closure.first_look import looks_large
 from ..._closure.single_maps import CountedClosure, counted_closure
 from ..._frames.basis_frames import Frame
 from ..problem import Problem
-from .orbit_spaces import ClosureSpace, start_columns
+from .orbit_spaces import ClosureSpace, Space, start_columns
+
+_WIDE_FRAME = 2**13  # up to this many coordinates, a closure takes seconds
 
 
 def _finished(classes: Closure, counting: Deferred[CountedClosure | None]) -> Closure:
@@ -77,6 +79,19 @@ def closed_or_waiting(problem: Problem, frame: Frame, *, shows_progress: bool) -
     if not looks_large(classes):
         return ClosureSpace(problem, frame, closure=close_classes(classes, what=ORBIT_DIM))
     return WaitingSpace(ClosureSpace(problem, frame, closure=classes), shows_progress=shows_progress)
+
+
+def waiting_if_wide(problem: Problem, frame: Frame) -> ClosureSpace:
+    """The orbit in this frame. In a wide one it waits, so that a hopeless job can be refused first."""
+    if frame.size <= _WIDE_FRAME:
+        return closed_or_counted(problem, frame)
+    classes = ClosureSpace(problem, frame, closure=_span_of_classes(problem, frame))
+    return WaitingSpace(classes, shows_progress=False)
+
+
+def at_hand(space: Space) -> Space:
+    """An invariant space that holds the orbit, and that takes no further work."""
+    return space.classes if isinstance(space, WaitingSpace) else space
 
 
 def closed_or_counted(problem: Problem, frame: Frame) -> ClosureSpace:

@@ -19,6 +19,7 @@ from ..._numbers.roots import Ball, Root
 from ..krylov import krylov_vectors, minimal_polynomial
 from ..orbits.orbit_methods import choose_frame
 from ..orbits.orbit_spaces import ClosureSpace, Space, start_columns
+from ..orbits.waiting_spaces import at_hand
 from ..witnesses import Independent, KrylovWitness
 
 
@@ -32,9 +33,14 @@ class Cyclic:
         self.space = space
         self.point = point
         self.hamiltonian = space.problem.model._scaled_hamiltonian(point)
-        self.matrix, self.start = space.carried(self.hamiltonian)
-        self.polynomial = minimal_polynomial(self.matrix, self.start, what=what)
+        # The polynomial comes first, as it may be refused, and a waiting orbit is then never sought.
+        matrix, start = at_hand(space).carried(self.hamiltonian)
+        self.polynomial = minimal_polynomial(matrix, start, what=what)
         self.dim = self.polynomial.degree
+        if at_hand(space) is not space:
+            matrix, start = space.carried(self.hamiltonian)
+        self.matrix = matrix
+        self.start = start
 
     @cached_property
     def roots(self) -> list[Root]:
