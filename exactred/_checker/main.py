@@ -104,6 +104,7 @@ METHODS_SINCE_2 = {
 METHODS_SINCE_3 = {
     ("steady", "drain"): ("steady_drain", "DRAIN"),
     ("steady", "rank"): ("steady_rank", "RANK"),
+    ("level", "total spin"): ("spin_level", "TOTAL_SPIN"),
     ("energy", "chains"): ("energy", "CHAINS"),
     ("special cyclic", "hankel"): ("special", "CYCLIC"),
     ("special orbit", "minors"): ("special", "ORBIT"),

@@ -44,24 +44,29 @@ def _congruent(field: Field, entries: Entries, weights: list[int], cut: Fraction
     return congruent
 
 
-def eigenvectors(problem: Problem, stated: dict[str, Any], witness: dict[str, Any]) -> list[Amplitudes]:
-    """A basis of the stated level's eigenspace."""
-    field, size = problem.field, problem.size
-    levels = of_length(
-        witness["levels"], "the list of levels", in_range(stated["level"], "the level", size) + 1
-    )
-    intervals = read_intervals(field, [level["interval"] for level in levels])
-    entries = problem.entries(problem.hamiltonian(stated["at"]))
+def top_vectors(
+    field: Field, entries: Entries, size: int, weights: list[int] | None, level: int, witness: dict[str, Any]
+) -> list[Amplitudes]:
+    """The vectors of that level of H, each of which gives one member of a basis of its eigenspace."""
+    levels = of_length(witness["levels"], "the list of levels", in_range(level, "the level", size) + 1)
+    intervals = read_intervals(field, [listed["interval"] for listed in levels])
     matrix = Matrix.of(field, entries, size)
-    bases = [_level_vectors(field, matrix, level, interval) for level, interval in zip(levels, intervals)]
-    require(len(levels[-1]["polynomial"]) == 2, "the last level's polynomial is not linear")
-    require(len(bases[-1]) == stated["multiplicity"], "the multiplicity is not as stated")
+    bases = [_level_vectors(field, matrix, listed, interval) for listed, interval in zip(levels, intervals)]
     top, cut = intervals[-1][1], Fraction(field.fraction(witness["cut"]))
     require(cut > top, "the cut is not above the last interval")
-    if (weights := problem.weights()) is not None:
+    if weights is not None:
         entries, top, cut = _congruent(field, entries, weights, cut), top - cut, Fraction(0)
     require(
         most_below(field, entries, size, top, cut) <= sum(map(len, bases)),
         "other eigenvalues may lie this low",
     )
     return bases[-1]
+
+
+def eigenvectors(problem: Problem, stated: dict[str, Any], witness: dict[str, Any]) -> list[Amplitudes]:
+    """A basis of the stated level's eigenspace."""
+    entries = problem.entries(problem.hamiltonian(stated["at"]))
+    basis = top_vectors(problem.field, entries, problem.size, problem.weights(), stated["level"], witness)
+    require(len(witness["levels"][-1]["polynomial"]) == 2, "the last level's polynomial is not linear")
+    require(len(basis) == stated["multiplicity"], "the multiplicity is not as stated")
+    return basis

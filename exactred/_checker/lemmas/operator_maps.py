@@ -1,6 +1,7 @@
 """Algebras and Lie algebras as closures: the maps and the starts, on a space of operators."""
 
 from collections import defaultdict
+from typing import Any
 
 from ..budget import INTEGER_BYTES
 from ..field import Amplitudes, Entries, Scalar, accumulate
@@ -72,9 +73,10 @@ def commutator(problem: Problem, operator: Operator, listed: Listed) -> tuple[Op
     return _matrix_commutator(problem, operator, listed)
 
 
-def commutators(problem: Problem, listed: Listed) -> tuple[list[Operator], list[Amplitudes]]:
+def commutators(problem: Problem, frame: dict[str, Any]) -> tuple[list[Operator], list[Amplitudes]]:
     """The commutator with each generator, and the generators that are not multiples of the identity."""
-    pairs = [commutator(problem, each, listed) for each in problem.generators]
+    as_map = _matrix_commutator if "coordinates" in frame else commutator
+    pairs = [as_map(problem, each, frame.get("members")) for each in problem.generators]
     starts = [vector for (_, vector), each in zip(pairs, problem.generators) if is_start(problem, each)]
     return [operator for operator, _ in pairs], starts
 

@@ -6,23 +6,23 @@ from collections.abc import Iterable
 
 from ..document import matching, require
 from ..field import Entries, accumulate
-from ..problem import Problem
+from ..problem import Operator, Problem
 
 Sectors = list[tuple[int, int]]  # for each coordinate: its sector, and how many copies of it the space has
 
 MODULE = matching("full|total spin", '"full" or "total spin"')
 
 
-def total_spins(problem: Problem) -> tuple[list[Entries], list[tuple[int, int]]]:
-    """The generators on one copy of each total spin, and each coordinate's sector and number of copies."""
+def total_spins(problem: Problem, operators: list[Operator]) -> tuple[list[Entries], list[tuple[int, int]]]:
+    """The operators on one copy of each total spin, and each coordinate's sector and number of copies."""
     from .occupation import coefficients_by_letters, placements, symmetric_sum
 
     problem.budget.loaded.add("lemmas.occupation")
     sites, field = problem.sites, problem.field
     problem.budget.spend(sites**3)
     problem.budget.hold(sites**2, 2)
-    matrices: list[Entries] = [{} for _ in problem.generators]
-    kinds = [coefficients_by_letters(problem, each, [problem.size - 1]) for each in problem.generators]
+    matrices: list[Entries] = [{} for _ in operators]
+    kinds = [coefficients_by_letters(problem, each, [problem.size - 1]) for each in operators]
     sectors: list[tuple[int, int]] = []
     for pairs in range(sites // 2 + 1):
         free, offset = sites - 2 * pairs, len(sectors)
@@ -46,7 +46,7 @@ def total_spins(problem: Problem) -> tuple[list[Entries], list[tuple[int, int]]]
 def read_module(problem: Problem, name: str) -> tuple[list[Entries], Sectors]:
     """The generators' matrices on the named module, and its sectors."""
     if name == "total spin":
-        return total_spins(problem)
+        return total_spins(problem, problem.generators)
     problem.budget.hold(problem.size, 8)
     return [problem.entries(each) for each in problem.generators], [(0, 1)] * problem.size
 

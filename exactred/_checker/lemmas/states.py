@@ -7,7 +7,8 @@ from ..field import Amplitudes
 from ..problem import Factors, Problem
 
 _LEVEL = record(interval=tuple_of(ratio, ratio), polynomial=numbers, vectors=ROWS, prime=integer)
-EIGENSTATES = list_of(record(levels=list_of(_LEVEL), cut=ratio), may_be_empty=False)
+LEVELS_KEYS: dict[str, Any] = {"levels": list_of(_LEVEL), "cut": ratio}
+EIGENSTATES = list_of(record(**LEVELS_KEYS), may_be_empty=False)
 
 
 def read_states(problem: Problem, witness: dict[str, Any]) -> list[Amplitudes | Factors]:

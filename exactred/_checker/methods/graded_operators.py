@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ..document import integers, of_length, record, require
-from ..lemmas.frames import read_lie_frame
+from ..document import of_length, record, require
+from ..lemmas.frames import LIE_FRAME, read_lie_frame
 from ..lemmas.graded import GRADED_KEYS, graded_dim
 from ..lemmas.operator_maps import commutators, identity, on_every_column
 from ..lemmas.ranks import Rule, rule_of
@@ -30,11 +30,11 @@ def algebra_dim(problem: Problem, witness: dict[str, Any]) -> dict[str, Any]:
 
 def lie_dim(problem: Problem, witness: dict[str, Any]) -> dict[str, Any]:
     frame = read_lie_frame(problem, witness)
-    operators, vectors = commutators(problem, witness["frame"].get("members"))
+    operators, vectors = commutators(problem, witness["frame"])
     require(vectors, "every generator is a multiple of the identity")
     rules, starts = [*map(frame.rule, operators)], [*map(frame.vector, vectors)]
     return {"dim": graded_dim(problem.field, witness, rules, starts)}
 
 
 ALGEBRA = Method(record(frame=record(), **GRADED_KEYS), algebra_dim)
-LIE = Method(record(frame=record(members=integers, optional="members"), **GRADED_KEYS), lie_dim)
+LIE = Method(record(frame=LIE_FRAME, **GRADED_KEYS), lie_dim)

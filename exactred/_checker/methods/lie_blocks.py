@@ -5,9 +5,10 @@ from functools import reduce
 from typing import Any
 
 from ..budget import INTEGER_BYTES
-from ..document import ROWS, in_range, integers, list_of, of_length, record, require
+from ..document import ROWS, in_range, integers, list_of, of_length, record, require, since_version
 from ..field import Entries, Scalar
 from ..lemmas.gaps import has_distinct_gaps
+from ..lemmas.norton import Simple
 from ..lemmas.operator_maps import is_start
 from ..lemmas.ranks import Matrix, Vector, passes_rank_test
 from ..lemmas.residues import Residues, Square
@@ -22,6 +23,12 @@ def _member(ring: Residues, forms: list[Vector], generators: Sequence[Square]) -
         terms = [ring.compose(member, outer), ring.compose(outer, member), added]
         member = ring.affine([0, 1, ring.prime - 1, 1], terms)
     return member
+
+
+def _module_traces(ring: Residues, modules: Sequence[Simple], generator: int) -> Vector:
+    """A generator's trace on each simple module."""
+    matrices = [module.generators[generator] for module in modules]
+    return [sum(row[k] for k, row in enumerate(matrix)) % ring.prime for matrix in matrices]
 
 
 def _packed_identity(problem: Problem, size: int, bits: int) -> Vector:
@@ -94,6 +101,15 @@ def blocks_dim(problem: Problem, witness: dict[str, Any]) -> dict[str, Any]:
         matrices = [_member(ring, forms, each.generators) for each in modules if each.dim > each.degree]
         require(has_distinct_gaps(ring, matrices), "the member's gaps are not distinct")
 
+    starts = [is_start(problem, each) for each in problem.generators]
+    simple = sum(number * (block_size**2 - 1) for (block_size, _), number in found.blocks.items())
+    if "separator" not in witness:
+        since_version(3, problem.budget.version, "a witness without a separator")
+        for modules in found.simples:
+            rows = [_module_traces(ring, modules, k) for k, moves in enumerate(starts) if moves]
+            require(ring.rank(rows) == len(rows), "the traces on the modules are not independent")
+        return {"dim": simple + sum(starts)}
+
     # A central element with as many eigenvalues as there are blocks spans the centre with its powers.
     separator = Matrix.of(field, read_matrix(field, witness["separator"], size, "the separator"), size)
     _require_central(problem, separator, found.matrices + found.symmetries, size)
@@ -105,8 +121,6 @@ def blocks_dim(problem: Problem, witness: dict[str, Any]) -> dict[str, Any]:
     require(passes_rank_test(field, powers, ring.prime), "the separator does not tell the blocks apart")
 
     traces = _traces(problem, found.matrices, separator, count)
-    starts = [is_start(problem, each) for each in problem.generators]
-    simple = sum(number * (block_size**2 - 1) for (block_size, _), number in found.blocks.items())
     return {"dim": simple + _phases(problem, witness, traces, starts)}
 
 
@@ -117,6 +131,7 @@ BLOCKS = Method(
         probe=integers,
         leading=integers,
         traces=ROWS,
+        together="separator probe leading traces",
         **MODULES_KEYS,
     ),
     blocks_dim,
