@@ -36,11 +36,15 @@ _LYAPUNOV_BITS = 52
 
 
 class Cut(NamedTuple):
-    """Exactly `below` eigenvalues are below `value`, and their eigenvectors are zero outside `support`."""
+    """Exactly `below` eigenvalues are below `value`, and their eigenvectors are zero outside `support`.
+
+    `lowest` is a floating eigenvector of the lowest eigenvalue, in an orthonormal basis.
+    """
 
     value: Fraction
     below: int
     support: Array
+    lowest: Array
 
 
 def require_inertia(size: int) -> None:
@@ -156,6 +160,9 @@ def cuts(matrix: SparseMatrix, skip: int, metric: Metric | Skewed) -> Iterator[C
     del floating
     values = np.sort(np.concatenate([block_values for block_values, _ in spectra]))
     gaps = np.flatnonzero(np.diff(values) > _WIDE_GAP * (values[-1] - values[0]))[skip:]
+    bottom = int(np.argmin([block_values[0] for block_values, _ in spectra]))
+    lowest = np.zeros(size, dtype=spectra[bottom][1].dtype)
+    lowest[blocks[bottom]] = spectra[bottom][1][:, 0]
     if len(gaps):
         changes = [_exact_copy(vectors, metric, block) for block, (_, vectors) in zip(blocks, spectra)]
     for gap in gaps:
@@ -170,9 +177,9 @@ def cuts(matrix: SparseMatrix, skip: int, metric: Metric | Skewed) -> Iterator[C
             below += count
             support[block] = count > 0
         else:
-            yield Cut(centre + cut * scale, below, np.flatnonzero(support))
+            yield Cut(centre + cut * scale, below, np.flatnonzero(support), lowest)
     # The normalised entries are below 1, so no eigenvalue is above `size`.
-    yield Cut(centre + (size + 1) * scale, size, np.arange(size))
+    yield Cut(centre + (size + 1) * scale, size, np.arange(size), lowest)
 
 
 def is_positive_definite(matrix: ExactMatrix) -> bool:

@@ -16,7 +16,7 @@ from .._checker.sites.uncut import TOO_NEAR
 from .._float_rules.float_record import FloatRecord
 from .._methods.blocks.block_decomposition import BlockDecomposition
 from .._methods.blocks.block_methods import ranks_witness
-from .._methods.lie.lie_spaces import LieWitness, StringsWitness, SumsWitness
+from .._methods.lie.lie_spaces import EntriesWitness, LieWitness, StringsWitness, SumsWitness
 from .._methods.orbits.orbit_spaces import Space
 from .._methods.problem import Problem
 from .._methods.spectra.cyclic_spans import Point, sum_witness
@@ -24,6 +24,7 @@ from .._methods.spectra.cyclic_subspaces import Cyclic
 from .._methods.spectra.energy_levels import EnergyLevel
 from .._methods.spectra.orbit_levels import OrbitLevel
 from .._methods.spectra.snapshot_ranks import Snapshots
+from .._methods.spectra.spin_levels import SpinLevel
 from .._methods.witnesses import (
     BlocksWitness,
     ClosureWitness,
@@ -147,7 +148,10 @@ def level_certificate(level: EnergyLevel) -> Certificate:
     """The position and the multiplicity of an energy. The problem itself is the claim."""
     model = level.model
     problem = problem_entry(model, model.floats + level.floats, states=[level_entry(level, model)])
-    witness = {"method": "inertia", "eigenstates": [witness_entry(level.witness())]}
+    if isinstance(level, SpinLevel):
+        witness = {"method": NeedsVersion3("total spin"), **witness_entry(level.spin_witness())}
+    else:
+        witness = {"method": "inertia", "eigenstates": [witness_entry(level.witness())]}
     return Certificate(encode_document("level", {}, problem, witness, needs_phases=True))
 
 
@@ -191,6 +195,8 @@ def lie_certificate(model: Model, dim: int, witness: LieWitness) -> Certificate:
     is_real = isinstance(witness, StringsWitness | SumsWitness)  # these methods need no i
     problem = problem_entry(model, model.floats)
     entry = witness_entry(witness)
-    if entry.get("frame") and not model.is_pauli:
+    if isinstance(witness, EntriesWitness):
+        entry["frame"]["coordinates"] = NeedsVersion3("entries")
+    elif entry.get("frame") and not model.is_pauli:
         entry["frame"] = NeedsVersion3(entry["frame"])
     return Certificate(encode_document("lie", {"dim": dim}, problem, entry, needs_phases=not is_real))

@@ -97,10 +97,12 @@ def _independence_prime(independent: Independent, field: Field, avoid: int) -> i
         independent.maps if degree == 1 else [_over_rationals(matrix, field) for matrix in independent.maps]
     )
     tested = slice(None) if independent.columns is None else independent.columns
+    words = slice(None) if independent.words is None else list(independent.words)
     for place in _rank_primes(field, avoid):
         actions = [ModularMap.of(matrix, place) for matrix in maps]
         vectors = replay(steps, actions, _rows_over_rationals(independent.starts, field, place))
-        vectors = vectors.reshape(len(steps) * degree, -1, degree)[:, tested]
+        vectors = vectors.reshape(len(steps), -1)[words]
+        vectors = vectors.reshape(len(vectors) * degree, -1, degree)[:, tested]
         if modular.rank(vectors.reshape(len(vectors), -1), place.prime) == len(vectors):
             return place.prime
     raise AssertionError("the vectors are independent, so all but finitely many primes will do")
@@ -365,9 +367,9 @@ def _ranks(witness: RanksWitness) -> dict[str, Any]:
 @witness_entry.register
 def _sum(witness: SumWitness) -> dict[str, Any]:
     return {
-        "method": NeedsVersion2("krylov"),
+        "method": NeedsVersion3("krylov") if witness.polynomials is None else NeedsVersion2("krylov"),
         **coordinates_entry(witness.frame, witness.partition),
-        "polynomials": witness.polynomials,
+        **({} if witness.polynomials is None else {"polynomials": witness.polynomials}),
         "relations": relations_entry(witness.pieces),
         "words": witness.words,
         "prime": _prime(witness.independent),
@@ -410,11 +412,8 @@ def _blocks(witness: FullBlocksWitness) -> dict[str, Any]:
             avoid *= at_places[0].place.prime
 
     modules = replace(witness.modules, at_split_prime=lambda field, avoid: at_good_prime(field, avoid)[0])
-    return witness_entry(modules) | {
-        "method": NeedsVersion2("blocks"),
+    entry = witness_entry(modules) | {
+        "method": NeedsVersion3("blocks") if witness.traces is None else NeedsVersion2("blocks"),
         "members": NeedsField(lambda field, avoid: at_good_prime(field, avoid)[1]),
-        "separator": witness.separator,
-        "probe": witness.probe,
-        "leading": witness.leading,
-        "traces": witness.traces,
     }
+    return entry if witness.traces is None else entry | vars(witness.traces)

@@ -19,6 +19,7 @@ from .._model.reading import OperatorReader
 from .._model.state_input import read_state
 from .._model.states import LevelRequest, State
 from .spectra.energy_levels import EnergyLevel
+from .spectra.spin_levels import SpinLevel, has_spin_levels
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,8 @@ def _read_state(value: Any, model: Model, reader: OperatorReader, floats: str | 
             note(sentence)
     state = read_state(value, model.dim, reader)
     if isinstance(state, LevelRequest):
-        return EnergyLevel(model, state.at, state.level, whole=state.whole, floats=floats)
+        kind = SpinLevel if has_spin_levels(model) else EnergyLevel
+        return kind(model, state.at, state.level, whole=state.whole, floats=floats)
     return state
 
 

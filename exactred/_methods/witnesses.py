@@ -45,12 +45,14 @@ class Independent:
         starts: The vectors that the words act on, one a column.
         steps: One for each word: either a start, or a map applied to an earlier word.
         columns: If given, coordinates on which the vectors are already independent.
+        words: If given, the claim is about these words alone, and the others only lead to them.
     """
 
     maps: Sequence[SparseMatrix]
     starts: ExactMatrix
     steps: Sequence[Step]
     columns: Array | None = None
+    words: Sequence[int] | None = None
 
     @classmethod
     def chains(cls, matrix: SparseMatrix, groups: Sequence[tuple[ExactMatrix, int]]) -> "Independent":
@@ -319,7 +321,7 @@ class SumWitness:
     Attributes:
         frame: The coordinates of the vectors.
         partition: The classes of those coordinates on which the vectors are held.
-        polynomials: The state's minimal polynomial at each point.
+        polynomials: The state's minimal polynomial at each point, or None if the pieces span the orbit.
         pieces: These span a space of that dimension that holds every Krylov space, unless counting shows
             that much.
         words: The pairs (point, power) whose Krylov vectors are a basis of the sum.
@@ -328,7 +330,7 @@ class SumWitness:
 
     frame: Frame
     partition: Partition
-    polynomials: Sequence[Polynomial]
+    polynomials: Sequence[Polynomial] | None
     pieces: Sequence[GradedPart]
     words: Sequence[tuple[int, int]]
     independent: Independent

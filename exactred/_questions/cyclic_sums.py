@@ -16,10 +16,11 @@ from .._certificates.certificate import Certificate
 from .._certificates.claims import sum_certificate
 from .._float_rules.float_record import FloatRecord
 from .._methods.orbits.finite_orbits import holding_orbit
-from .._methods.orbits.orbit_methods import find_space
+from .._methods.orbits.orbit_methods import choose_space
 from .._methods.orbits.orbit_spaces import Space
+from .._methods.orbits.waiting_spaces import waiting_if_wide
 from .._methods.problem import pose
-from .._methods.spectra.cyclic_spans import Point, search_points, sum_dims
+from .._methods.spectra.cyclic_spans import Point, require_room_for_krylov, search_points, sum_dims
 from .._model.points import is_several, read_point
 from .._numbers.numbers import Number
 from .._systems.given_models import Reading, as_model
@@ -156,6 +157,7 @@ def cyclic_sum(
     with job(progress, executor):
         problem = pose(holding_orbit(model, [state], floats), [state], floats)
         problem.single()  # refuses several states before the orbit is sought
-        space = find_space(problem)
+        space = choose_space(problem, waiting_if_wide)
+        require_room_for_krylov(space)
         chosen = given or search_points(space, whole_number(max_points, "max_points", 1))
         return CyclicSum(space, chosen, problem.floats + reader.record)._noting(notes)

@@ -26,6 +26,7 @@ from .._methods.orbits.orbit_spaces import ClosureSpace, Space
 from .._methods.problem import pose
 from .._methods.spectra.energy_levels import EnergyLevel
 from .._methods.spectra.orbit_levels import OrbitLevel
+from .._methods.spectra.spin_levels import SpinLevel, has_spin_levels
 from .._model.model import Model
 from .._model.operators import Operator, as_matrix
 from .._model.points import match_parameters
@@ -199,6 +200,10 @@ class Eigenstate(Result, EnergyLevel):
         return level_certificate(self)
 
 
+class SpinEigenstate(Eigenstate, SpinLevel):
+    """An eigenstate of interchangeable qubits, which was found on one copy of each total spin."""
+
+
 class OrbitEigenstate(Eigenstate, OrbitLevel):
     """An eigenstate whose level and multiplicity are counted within an orbit."""
 
@@ -332,7 +337,8 @@ def eigenstate(
     with job(progress, executor), collected_notes() as notes:
         if within is None:
             model._require_finite("er.eigenstate with no within=")
-            found = Eigenstate(model, at, level, whole=eigenspace, floats=floats)
+            kind = SpinEigenstate if has_spin_levels(model) else Eigenstate
+            found = kind(model, at, level, whole=eigenspace, floats=floats)
         else:
             # A mistake in the point should not wait for the orbit.
             match_parameters(at, model.parameters)

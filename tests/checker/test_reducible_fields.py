@@ -16,6 +16,7 @@ from shortcuts import eagerly
 
 import exactred as er
 from exactred._checker.main import METHODS
+from exactred._questions.eigenstates import SpinEigenstate
 
 VALUES = (0, 1, -1, 2)
 
@@ -78,6 +79,10 @@ CASES = {
     ("lie", "sums"): (OFFSET, lambda m: er.lie_algebra(m, method="sums")),
     ("lie", "blocks"): (OFFSET, lambda m: er.lie_algebra(m, method="blocks")),
     ("level", "inertia"): ([{"Z0": None, "I": 1}], lambda m: er.eigenstate(m, [1], eigenspace=True)),
+    ("level", "total spin"): (
+        [{"Z0": None, "I": 1}],
+        lambda m: SpinEigenstate(m, [1], 0, whole=True, floats=None),
+    ),
     ("cyclic", "krylov"): (PAIR, lambda m: er.sampling(m, "0", [1, 0])),
     ("step", "krylov"): (PAIR, step),
     ("algebra", "sectors"): (GENERAL, lambda m: er.algebra(m, method="sectors")),

@@ -194,6 +194,11 @@ FRAMES = [
         numbers.an_estimate_far_from_any_root,
     ),
     Check(
+        "a finer ball meets the coarse ball of its root alone: the same",
+        assuming(roots, "_refined_alone", "met == [index]"),
+        numbers.a_refinement_that_strays_to_another_root,
+    ),
+    Check(
         "proportional coordinates are as many as a recurrence proves: modes without the closure",
         assuming(proportions, "proportional_closure", "len(leaders) != least_dim", False),
         closures.a_closure_with_an_equation_in_three_coordinates,
@@ -325,6 +330,11 @@ SPECTRA = [
         numbers.cyclic_subspaces_that_meet_at_the_first_prime,
     ),
     Check(
+        "or it meets the orbit's dimension: the same",
+        assuming(cyclic_sums, "sum_dims", "lower == space.dim"),
+        numbers.a_cyclic_subspace_that_is_small_at_the_first_prime,
+    ),
+    Check(
         "a rejected point adds nothing exactly: the points of such a sum",
         assuming(cyclic_sums, "search_points", "sum_dims(space, [*points, rejected])[-1] == reached"),
         numbers.a_search_for_points_that_stalls_at_the_first_prime,
@@ -421,6 +431,11 @@ LIE_ALGEBRAS = [
         "the prime keeps the blocks: the same",
         assuming(block_algebras, "full_blocks", "found.algebra_dim == blocks.algebra_dim"),
         lie.a_block_that_falls_apart_at_the_first_prime,
+    ),
+    Check(
+        "the generators' traces are independent modulo the prime: its phases",
+        assuming(block_algebras.LieBlocks, "__init__", "reduction.trace_rank == len(self._generators)"),
+        lie.generators_without_traces,
     ),
     Check(
         "the commutators reach the dimension: its words",

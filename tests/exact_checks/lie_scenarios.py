@@ -37,6 +37,11 @@ def a_block_that_falls_apart_at_the_first_prime(patch):
     return _blocks_or_closure(er.Model(["Sz0", f"{PRIME} Sx0"], sites=["spin-1"])).dim, 3
 
 
+def generators_without_traces(patch):
+    """X and Z generate su(2), with no phase."""
+    return er.lie_algebra(er.Model([X, Z]), method="blocks").dim, 3
+
+
 def commutators_that_are_dependent_at_the_first_prime(patch):
     """The identity in the second generator gives u(2), but the first prime does not see it."""
     model = er.Model([Z, X + PRIME * np.eye(2, dtype=int)])

@@ -127,10 +127,22 @@ def floating_eigenvectors_that_are_wrong(patch):
     """In the given basis the diagonal is (0, 0, 1), whose signs say nothing of the eigenvalues."""
     spoil(patch, inertia, "_exact_copy", lambda vectors: er.ExactMatrix.identity(3))
     matrix = np.array([[2, 0, 0], [0, 3, 9], [0, 9, 3]])
-    cut, count, _ = next(
+    cut, count, *_ = next(
         inertia.cuts(er.SparseMatrix.from_dense(exact(matrix.tolist())), 0, er.Model([matrix]).metric)
     )
     return count, sum(energy < cut for energy in (-6, 2, 12))
+
+
+def a_cyclic_subspace_that_is_small_at_the_first_prime(patch):
+    """Modulo the prime the state is an eigenvector."""
+    return er.cyclic_sum(er.Model(["Z0", "X0"]), "0", [[1, PRIME]]).dim, 2
+
+
+def a_refinement_that_strays_to_another_root(patch):
+    """The roots of x² − 7 are ±2.6, and Newton's method is made to end at the wrong one."""
+    spoil(patch, roots, "_ball_near", lambda ball: -ball)
+    ball = roots._refined_alone((-7, 0, 1), 1, 128)
+    return ball is None or ball.real > 0, True
 
 
 def a_start_that_repeats_an_eigenvector(patch):

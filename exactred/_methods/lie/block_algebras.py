@@ -8,13 +8,15 @@ distinct, over all blocks, then commutators with that member separate each off-d
 Those entries connect a block, since it is irreducible, so they generate all its traceless matrices. Gaps that
 are distinct modulo a prime are distinct, so one such member modulo one prime proves that the bounds meet. No
 basis is formed.
+
+Traces that are independent modulo a prime are independent. Only others need an exact central element.
 """
 
 import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -34,12 +36,13 @@ from ..blocks.representations import Representation
 from ..blocks.whole_space_blocks import WholeSpaceBlocks
 from ..krylov import krylov_rank, krylov_rows, minimal_polynomial, small_integers
 from ..words import Word
-from .lie_spaces import FullBlocksWitness, LieSpace, Nest, commutator_words
+from .lie_spaces import FullBlocksWitness, LieSpace, Nest, TracesWitness, commutator_words
 from .lie_types import Summand, total_dim
 from .random_members import commutator, nested, on_component, random_nest
 
 _DEPTHS = (3, 8)  # of the members that are tried. A plain sum of generators often has a mirrored spectrum
 _SMALL = 32  # an algebra up to this dimension is found faster by a closure than by decomposing the space
+_SMALL_MODULE = 128  # up to this size exact traces are quick to check, and a certificate keeps version 2
 
 
 def _residues(series: Any, length: int) -> Array:
@@ -144,6 +147,27 @@ def module_places(module: Representation) -> Iterator[Place]:
     return places(module.field, math.prod({matrix.values.denominator for matrix in module.maps}))
 
 
+def _non_scalar(model: Model) -> list[int]:
+    """The numbers of the generators that are not multiples of 1."""
+    return [k for k, generator in enumerate(model._scaled.operators.values()) if not generator.is_scalar]
+
+
+def _trace_rank(maps: Sequence[ModularMap], components: Sequence[IsotypicComponent]) -> int:
+    """The rank of the maps' traces on the simple modules, which bounds that on the blocks from below."""
+    traces = np.zeros((len(maps), len(components)))
+    for row, generator in zip(traces, maps):
+        row[:] = [on_component(generator, component).trace() for component in components]
+    return modular.rank(residues(traces, maps[0].prime), maps[0].prime)
+
+
+class _Reduction(NamedTuple):
+    """What is found at a place where the simple modules are the true blocks."""
+
+    place: Place
+    member: Nest | None  # with distinct gaps
+    trace_rank: int
+
+
 class _BlockCommutator(ModularMap):
     """[H, ·] on rows that hold one square matrix for each simple module, side by side."""
 
@@ -168,18 +192,28 @@ class _BlockCommutator(ModularMap):
 class LieBlocks(LieSpace):
     """su(q) on each block, and the phases that the generators' traces span. Only `full_blocks` makes one."""
 
-    def __init__(self, blocks: WholeSpaceBlocks, by_closure: Callable[[Model], LieSpace]) -> None:
+    def __init__(
+        self,
+        blocks: WholeSpaceBlocks,
+        by_closure: Callable[[Model], LieSpace],
+        reduction: _Reduction,
+    ) -> None:
         """`by_closure` finds the same algebra by a closure, and is called only if a basis is asked for."""
         self._blocks = blocks
         self._module = blocks.representation
         self._by_closure = by_closure
         self._block_count = sum(count for _, count in blocks.counts)
-        generators = blocks.model._scaled.operators.values()
-        self._non_scalar = [k for k, generator in enumerate(generators) if not generator.is_scalar]
+        self._known = reduction
+        self._non_scalar = _non_scalar(blocks.model)
         self._simple = [("su", size, count) for (size, _), count in blocks.counts]
         self._generators = [self._module.maps[k] for k in self._non_scalar]
-        self._phases = self._traces(self._generators)
-        super().__init__(blocks.model, "blocks", total_dim(self._simple) + self._phases.rank())
+        self._has_free_phases = reduction.trace_rank == len(self._generators)
+        phase_count = len(self._generators) if self._has_free_phases else self._phases.rank()
+        super().__init__(blocks.model, "blocks", total_dim(self._simple) + phase_count)
+
+    @cached_property
+    def _phases(self) -> ExactMatrix:
+        return self._traces(self._generators)
 
     @cached_property
     def _separator(self) -> SparseMatrix:
@@ -262,7 +296,28 @@ class LieBlocks(LieSpace):
                 return probe
         raise AssertionError
 
+    def _reduction(self, place: Place) -> _Reduction | None:
+        """None unless the simple modules at the place are the true blocks."""
+        if place == self._known.place:
+            return self._known
+        reduced = self._decomposition(place)
+        if reduced is None:
+            return None
+        maps, found = reduced
+        trace_rank = _trace_rank([maps[k] for k in self._non_scalar], found.components)
+        return _Reduction(place, regular_member(maps, found.components), trace_rank)
+
+    def _member_with_free_phases(self, place: Place) -> Nest | None:
+        """A member with distinct gaps, if the generators' traces are independent at the place too."""
+        reduction = self._reduction(place)
+        if reduction is None or reduction.trace_rank < len(self._generators):
+            return None
+        return reduction.member
+
     def witness(self) -> FullBlocksWitness:
+        if self._has_free_phases and self._module.size > _SMALL_MODULE:
+            return FullBlocksWitness(self._blocks.witness(), self._member_with_free_phases, None)
+
         # The echelon form writes each generator's traces in terms of those of the pivots.
         relations, pivots = self._phases.rref()
         traces = relations.T.scattered(np.array(self._non_scalar), len(self._module.maps))
@@ -271,17 +326,16 @@ class LieBlocks(LieSpace):
 
         def member_at(place: Place) -> Nest | None:
             # The checker proves all lower bounds at one place, so each rank must survive there.
-            reduced = self._decomposition(place)
+            reduction = self._reduction(place)
             if krylov_rank(self._separator, [(probe, self._block_count)], place) != self._block_count:
                 return None
             leading_traces = self._phases.columns(pivots).values.at(place)
-            if reduced is None or modular.rank(leading_traces, place.prime) != len(pivots):
+            if reduction is None or modular.rank(leading_traces, place.prime) != len(pivots):
                 return None
-            maps, found = reduced
-            return regular_member(maps, found.components)
+            return reduction.member
 
-        entries = probe.values.parts[0, :, 0]
-        return FullBlocksWitness(self._blocks.witness(), member_at, self._separator, entries, leading, traces)
+        exact_traces = TracesWitness(self._separator, probe.values.parts[0, :, 0], leading, traces)
+        return FullBlocksWitness(self._blocks.witness(), member_at, exact_traces)
 
 
 def full_blocks(module: Representation, by_closure: Callable[[Model], LieSpace]) -> LieBlocks | None:
@@ -292,12 +346,14 @@ def full_blocks(module: Representation, by_closure: Callable[[Model], LieSpace])
         found = decompose_modulo(maps)
         if found is None:
             continue
-        if regular_member(maps, found.components) is None:
+        member = regular_member(maps, found.components)
+        if member is None:
             return None
         # Proving the blocks is the costly step, so it waits until a member has been found.
         if blocks is None:
             blocks = WholeSpaceBlocks(module)
         # With the true dimension, the simple modules are the reductions of the true blocks.
         if found.algebra_dim == blocks.algebra_dim:
-            return LieBlocks(blocks, by_closure)
+            trace_rank = _trace_rank([maps[k] for k in _non_scalar(module.model)], found.components)
+            return LieBlocks(blocks, by_closure, _Reduction(place, member, trace_rank))
     raise AssertionError

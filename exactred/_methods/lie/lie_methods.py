@@ -5,7 +5,10 @@
    But unless those hold no more entries than a tiny space, step 4 is tried first.
 3. Other Pauli sums are explored. If they touch few strings, the closure runs on those.
 4. Otherwise the algebra may be as large as the blocks allow, which is quick to show.
-5. If it is not, the closure runs: on orbits of strings for Pauli sums, and on all entries for matrices.
+5. If it is not, the closure runs: on orbits of strings for Pauli sums, and on entries for matrices.
+
+Pauli sums that link the basis states only in small groups, as under a constraint, are taken as matrices in
+step 5. If symmetry leaves few of those entries distinct, step 4 is skipped.
 
 The file ends with two things that work on the result of any method: the choice of a witness, and the
 algebra's action on a state.
@@ -15,6 +18,7 @@ from collections.abc import Iterator
 
 from ..._arithmetic.matrices import hstack
 from ..._arithmetic.radicals import Shown
+from ..._arithmetic.sparse import SparseMatrix
 from ..._base.deadlines import require_time
 from ..._base.errors import InputError, LimitError, require_choice
 from ..._base.sequences import require_items
@@ -35,7 +39,7 @@ from ..orbits.orbit_methods import find_space
 from ..problem import Problem
 from .block_algebras import full_blocks, looks_small, module_places, reduced_maps
 from .lie_spaces import LieSpace, LieWitness, as_operator
-from .matrix_commutators import LieClosure, linked_entry_count
+from .matrix_commutators import LieClosure, linked_entry_count, lumped_entry_count
 from .pauli_sum_algebras import FIRST_PATIENCE, LieSums
 from .pure_pauli_algebras import LieStrings
 from .string_orbits import Reach, StringOrbits
@@ -49,6 +53,13 @@ _TINY_SPACE = 16  # so past this d the blocks method is tried first
 _LARGEST_MODULE = 1024  # a block must have fewer gaps than the prime is large
 _STRINGS_PER_ROW = 4  # fewer strings than this for each row of a module make the closure the cheaper way
 _FEW_STRINGS = 8192  # exploring this many takes as long as loading the finder of permutations
+# Pauli sums count as fragmented if at most one entry in this many is linked. A conserved magnetisation leaves
+# one in 5 or so, and the PXP ring of 10 one in 45. Its closure takes 0.2 s on the entries.
+_FRAGMENTED = 8
+_LARGEST_LINKED_SPACE = 2**12  # the closure starts from dense matrices, with d² entries
+# A closure's type takes the MeatAxe on its dimension, as the blocks method does on the module's. That method
+# runs it several times, so a closure on up to this many classes of entries for each row costs no more.
+_CLASSES_PER_ROW = 2
 
 
 def _sums(model: Model) -> list[PauliSum]:
@@ -109,9 +120,26 @@ def _if_full(model: Model) -> LieSpace | None:
         return None
 
 
+def _matrices(model: Model) -> list[SparseMatrix]:
+    return list(map(as_matrix, model._scaled.operators.values()))
+
+
 def _linked_entries(model: Model) -> int:
     """The number of matrix entries on which the plain closure works."""
-    return linked_entry_count(list(map(as_matrix, model._scaled.operators.values())))
+    return linked_entry_count(_matrices(model))
+
+
+def _is_fragmented(model: Model) -> bool:
+    """Whether Pauli sums link so few entries that those are better coordinates than the strings."""
+    return model.dim <= _LARGEST_LINKED_SPACE and _FRAGMENTED * _linked_entries(model) <= model.dim**2
+
+
+def _by_entries(model: Model) -> LieSpace:
+    """The algebra of fragmented Pauli sums."""
+    full = None
+    if model.dim <= _LARGEST_MODULE and lumped_entry_count(_matrices(model)) > _CLASSES_PER_ROW * model.dim:
+        full = _if_full(model)
+    return full or LieClosure(model, direct=False, by_entries=True)
 
 
 def _choose(model: Model) -> LieSpace:
@@ -135,7 +163,10 @@ def _choose(model: Model) -> LieSpace:
     if size == model.dim:
         # No closure on the strings of a small space is slower than decomposing a larger one.
         few = max(few, _SMALL_SPACE**2)
-    if size <= _LARGEST_MODULE and not reach.grow(FIRST_PATIENCE, few):
+    touches_many = not reach.grow(FIRST_PATIENCE, few if size <= _LARGEST_MODULE else _FEW_STRINGS)
+    if touches_many and not reach.orbits.classes and _is_fragmented(model):
+        return _by_entries(model)
+    if touches_many and size <= _LARGEST_MODULE:
         full = _if_full(model)
         if full is not None:
             return full

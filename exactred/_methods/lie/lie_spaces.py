@@ -62,20 +62,34 @@ class SumsWitness:
 
 
 @dataclass(frozen=True)
-class FullBlocksWitness:
-    """The algebra holds su(q) on every block.
+class TracesWitness:
+    """The rank of the generators' traces on the blocks.
 
     The separator's powers span the centre, as they are independent on the `probe`. Each generator's traces
-    are those of the `leading` ones, weighted by its row of `traces`. `member_at(place)` gives a member with
-    distinct gaps there, or None if that or any other rank falls short at the place.
+    are those of the `leading` ones, weighted by its row of `traces`.
     """
 
-    modules: ModulesWitness
-    member_at: Callable[[Place], Nest | None]
     separator: SparseMatrix
     probe: Array
     leading: Sequence[int]
     traces: ExactMatrix
+
+
+@dataclass(frozen=True)
+class FullBlocksWitness:
+    """The algebra holds su(q) on every block.
+
+    `member_at(place)` gives a member with distinct gaps there, or None if that or any other rank falls short
+    at the place. `traces` is None if the generators' traces are independent modulo the prime.
+    """
+
+    modules: ModulesWitness
+    member_at: Callable[[Place], Nest | None]
+    traces: TracesWitness | None
+
+
+class EntriesWitness(ClosureWitness):
+    """A closure whose coordinates are matrix entries, although the generators are Pauli sums."""
 
 
 LieWitness: TypeAlias = ClosureWitness | ScalarsWitness | StringsWitness | SumsWitness | FullBlocksWitness

@@ -7,7 +7,8 @@ For that an operator is taken as a state. A matrix is flattened. A Pauli sum on 
 qubits, in which the basis state |x, z⟩ stands for X^x Z^z. The commutator maps are then Pauli sums
 themselves, and only the strings that they reach become coordinates. Matrices have a like saving: if the
 generators link the basis states only within some components, as they do if a charge is conserved, then every
-member is zero between two components, and only the entries within them become coordinates.
+member is zero between two components, and only the entries within them become coordinates. Pauli sums with a
+constraint may have far fewer such entries than strings, and are then taken as matrices too.
 """
 
 from collections.abc import Callable, Sequence
@@ -26,10 +27,12 @@ from ..._base.jobs import report
 from ..._base.limits import require_memory
 from ..._base.sequences import require_items
 from ..._closure.closure import Closure, close, close_directly
+from ..._closure.lumping import lump
 from ..._frames.basis_frames import BasisFrame, basis_frame
 from ..._model.model import Model
 from ..._model.operators import Operator, as_matrix, flattened, unflattened
 from ..._model.pauli import PauliSum
+from ..._model.reading import as_pauli
 from ..._model.states import State, VectorState
 from ..._numbers.integers import Array
 from ..._numbers.numbers import IMAGINARY, POWERS_OF_I, Number
@@ -38,7 +41,7 @@ from ..._operators.strings import PauliString, index_mask
 from ..._operators.terms import Terms, add_term
 from ..witnesses import ClosureWitness, ScalarsWitness
 from ..words import Word
-from .lie_spaces import DIMENSION, LieSpace, as_operator, commutator_words, pauli_terms
+from .lie_spaces import DIMENSION, EntriesWitness, LieSpace, as_operator, commutator_words, pauli_terms
 from .lie_types import Summand
 from .simple_ideals import closure_summands
 
@@ -99,19 +102,34 @@ def _commutator_on(frame: BasisFrame, matrix: SparseMatrix) -> SparseMatrix:
     return _commutator_rows(matrix, frame.members).columns(frame.members)
 
 
+def lumped_entry_count(matrices: Sequence[SparseMatrix]) -> int:
+    """How many classes of equal entries the closure works on, which bounds the algebra's dimension."""
+    frame = _entry_frame(matrices)
+    columns = [frame.coordinates(VectorState.of(flattened(matrix))) for matrix in matrices]
+    maps = [_commutator_on(frame, matrix) for matrix in matrices]
+    partition, _ = lump(maps, hstack([column for column in columns if column is not None]))
+    return partition.count
+
+
 class LieClosure(LieSpace):
     """The closure of the generators that are not multiples of 1, under commutators with all generators."""
 
-    def __init__(self, model: Model, direct: bool, members: Sequence[Operator] = ()) -> None:
-        """With `direct`, it is found by the paper's Algorithm 1. Any `members` are the starts instead."""
+    def __init__(
+        self, model: Model, direct: bool, members: Sequence[Operator] = (), *, by_entries: bool = False
+    ) -> None:
+        """With `direct`, it is found by the paper's Algorithm 1. Any `members` are the starts instead.
+
+        With `by_entries`, even Pauli sums are taken as matrices.
+        """
         super().__init__(model, "direct" if direct else "closure", 0)
+        self._by_strings = model.is_pauli and not by_entries
         generators = list(model._scaled.operators.values())
         self._closure: Closure | None = None  # stays None if the algebra is zero
         members = members or [generator for generator in generators if not generator.is_scalar]
         starts = list(map(self._vector, members))
         if not starts:
             return
-        if model.is_pauli:
+        if self._by_strings:
             sums = [generator for generator in generators if isinstance(generator, PauliSum)]
             commutators = list(map(_commutator_sum, sums))
             self._frame = basis_frame(commutators, starts)
@@ -127,7 +145,7 @@ class LieClosure(LieSpace):
 
     def _vector(self, operator: Operator) -> State:
         """The operator as a state, in the way that the top of this file describes."""
-        if not self.model.is_pauli:
+        if not self._by_strings:
             return VectorState.of(flattened(operator))
         sites = self.model.sites or 0
         indices = []
@@ -142,11 +160,14 @@ class LieClosure(LieSpace):
     def _operators(self, columns: ExactMatrix) -> list[Any]:
         """The Pauli sums or dense matrices that have these columns as their coordinates in the frame."""
         members = self._frame.members
-        if not self.model.is_pauli:
+        if not self._by_strings:
             if members is not None:
                 require_dense(self._frame.dim, self.dim, "the Lie algebra's basis")
                 columns = columns.scattered(members, self._frame.dim)
-            return unflattened(columns, self.model.dim)
+            matrices = unflattened(columns, self.model.dim)
+            if self.model.is_pauli:
+                return [as_pauli(as_operator(matrix)) for matrix in matrices]
+            return matrices
         sites = self.model.sites or 0
         sparse = SparseMatrix.from_dense(columns.T)
         require_items(len(sparse.indices), "Pauli strings")
@@ -203,10 +224,16 @@ class LieClosure(LieSpace):
 
     @property
     def prefers_plain_witness(self) -> bool:
+        if self.model.is_pauli and not self._by_strings:
+            return super().prefers_plain_witness
         return False  # this is the plain closure already
 
     def witness(self) -> ClosureWitness | ScalarsWitness:
-        return ClosureWitness(self._frame, self._closure) if self._closure else ScalarsWitness()
+        if not self._closure:
+            return ScalarsWitness()
+        if self.model.is_pauli and not self._by_strings:
+            return EntriesWitness(self._frame, self._closure)
+        return ClosureWitness(self._frame, self._closure)
 
 
 class _BasisCoordinates(NamedTuple):

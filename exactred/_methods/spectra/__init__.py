@@ -10,6 +10,7 @@ always decided by algebra.
 - snapshot_ranks.py finds the rank of the *snapshots* exp(−iHt)ψ at given times.
 - aliasing.py lists the time steps at which evenly spaced snapshots lose rank.
 - energy_levels.py finds the k-th lowest level and its eigenvectors, and orbit_levels.py does so in an orbit.
+- spin_levels.py does so for interchangeable qubits, on one copy of each total spin.
 - proved_evolution.py encloses an expectation value at a given time.
 
 A *place* is a prime, with a map from a number field to the residues modulo it. A rank can only fall there.

@@ -10,6 +10,8 @@ Only the level that is asked for is split off from its seeds, in the field of it
 """
 
 import itertools
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -48,10 +50,12 @@ _CURES_FOR_SIZE = (
 )
 _CURES_WITHIN = "For floating levels in the same space, use er.reduce(model, within).levels(at)."
 _RAISE_THE_LIMIT = "Or raise the limit with er.limits(memory=...), --max-memory or EXACTRED_MEMORY."
+_LARGE_SUPPORT = 256  # coordinates, up to which the polynomial of any start takes under a second
+_COARSE_SCALE = math.e**2  # irrational, so that entries in simple ratios are not rounded at a tie
 
 
 @dataclass(frozen=True)
-class _Level:
+class Level:
     """Each root of `factor` has at least as many eigenvectors as `seeds` has columns, one from each."""
 
     root: Root
@@ -62,6 +66,18 @@ class _Level:
 def _primitive(vector: ExactMatrix) -> ExactMatrix:
     """The vector's multiple whose coordinates are integers without a common factor."""
     return ExactMatrix(Coordinates(vector.field, lowest_terms(vector.values.parts, 0)[0]))
+
+
+def _coarse_copy(eigenvector: Array) -> ExactMatrix:
+    """Small integers in the shape of a floating eigenvector, whatever its phase.
+
+    Entries that a symmetry makes equal stay so. As a start it lies in the level's own sector, and so has a
+    far shorter polynomial than a basis state has.
+    """
+    sizes = np.abs(eigenvector)
+    leading = eigenvector[np.argmax(sizes > sizes.max() / _COARSE_SCALE)]
+    scaled = (eigenvector * abs(leading) / leading).real * _COARSE_SCALE / sizes.max()
+    return ExactMatrix.whole(np.rint(scaled).astype(np.int64)[:, None])
 
 
 def _is_below(root: Root, cut: Fraction) -> bool:
@@ -93,14 +109,18 @@ class _EigenvectorSearch:
         self._roots: dict[Polynomial, list[Root]] = {}
         self.seeds: dict[Polynomial, list[ExactMatrix]] = {}
 
+    def propose(self, start: ExactMatrix) -> None:
+        """Make this the next start."""
+        self._starts = itertools.chain([start], self._starts)
+
     def count_below(self, cut: Fraction) -> int:
         """How many eigenvectors are in hand below the cut."""
         return sum(len(self.seeds[factor]) for factor in self._factors_below(cut).values())
 
-    def levels_below(self, cut: Fraction) -> list[_Level]:
+    def levels_below(self, cut: Fraction) -> list[Level]:
         """The levels in hand below the cut, from the lowest."""
         factors = self._factors_below(cut)
-        return [_Level(root, factors[root], hstack(self.seeds[factors[root]])) for root in ascending(factors)]
+        return [Level(root, factors[root], hstack(self.seeds[factors[root]])) for root in ascending(factors)]
 
     def _factors_below(self, cut: Fraction) -> dict[Root, Polynomial]:
         """Each eigenvalue below the cut that has a seed, with its factor."""
@@ -139,14 +159,20 @@ class _EigenvectorSearch:
 
 
 def _lowest_levels(
-    matrix: SparseMatrix, level: int, metric: Metric | Skewed
-) -> tuple[list[_Level], Fraction]:
-    """All levels below a cut, and that cut. They are more than `level` in number, if so many exist."""
+    matrix: SparseMatrix, level: int, metric: Metric | Skewed, edges: Sequence[int] = ()
+) -> tuple[list[Level], Fraction]:
+    """All levels below a cut, and that cut. They are more than `level` in number, if so many exist.
+
+    If the matrix is a direct sum whose summands meet at the `edges`, each seed lies in one summand.
+    """
     search = _EigenvectorSearch(matrix)
-    for cut, count, support in cuts(matrix, level, metric):
+    for cut, count, support, lowest in cuts(matrix, level, metric):
+        if count == 1 and len(support) > _LARGE_SUPPORT and isinstance(metric, Metric):
+            search.propose(_coarse_copy(lowest))
+        supports = itertools.cycle(filter(len, np.split(support, np.searchsorted(support, edges))))
         # The count is proved, so the search is complete once that many eigenvectors are in hand.
         while search.count_below(cut) != count:
-            search.try_next_start(cut, support)
+            search.try_next_start(cut, next(supports))
         levels = search.levels_below(cut)
         if len(levels) > level:
             break
@@ -184,7 +210,8 @@ class EnergyLevel(State):
         is_of_whole_space, model, matrix, root, scaled_vectors, belongs_to, witness
     """
 
-    is_of_whole_space = True  # whether `matrix` acts on the model's space, and the level counts in all of it
+    is_of_whole_space = True  # whether the level is counted in all of the model's space
+    _edges: Sequence[int] = ()  # where `matrix` falls into summands that no seed may mix
 
     def __init__(self, model: Model, at: Any, level: int, *, whole: bool, floats: str | None) -> None:
         reader = model._reader(floats)
@@ -193,7 +220,7 @@ class EnergyLevel(State):
         self._level = whole_number(level, "level")
         self.dim = model.dim
         self.floats = reader.record
-        if level >= self._size:
+        if level >= (self.dim if self.is_of_whole_space else self._size):
             where = "a space" if self.is_of_whole_space else "an orbit"
             raise InputError(f"there is no level {level} in {where} of dimension {self._size}")
         try:
@@ -205,7 +232,7 @@ class EnergyLevel(State):
             cures = _CURES_FOR_SIZE if self.is_of_whole_space else _CURES_WITHIN
             raise LimitError(f"{size}. {cures} {_RAISE_THE_LIMIT}") from None
         self.matrix, metric = self._operator()
-        self._levels, self._cut = _lowest_levels(self.matrix, self._level, metric)
+        self._levels, self._cut = _lowest_levels(self.matrix, self._level, metric, self._edges)
         if level >= len(self._levels):
             raise InputError(
                 f"there is no level {level}: the distinct energies are levels 0 to {len(self._levels) - 1}"
@@ -219,7 +246,7 @@ class EnergyLevel(State):
 
     @property
     def _size(self) -> int:
-        """The dimension of the space in which the level is counted."""
+        """The dimension of the space on which `matrix` acts."""
         return self.dim
 
     def _operator(self) -> tuple[SparseMatrix, Metric | Skewed]:
@@ -264,10 +291,15 @@ class EnergyLevel(State):
         # factor(H) / (H − energy) kills a seed's components at the other roots, and leaves an eigenvector.
         cofactor = (level.factor // self._linear_factor).column()
         vectors = []
-        for index in range(self.multiplicity):
+        for index in range(level.seeds.shape[1]):
             seed = level.seeds.columns([index])
             vectors.append(_primitive(hstack(krylov_vectors(self.matrix, seed, degree)) @ cofactor))
         return vectors
+
+    @property
+    def _full_vectors(self) -> list[ExactMatrix]:
+        """The same in the model's scaled basis."""
+        return self._vectors
 
     def vector(self) -> Any:
         """The exact eigenvector as a column; for an eigenspace, a basis of columns.
@@ -279,11 +311,11 @@ class EnergyLevel(State):
 
     def scaled_vectors(self) -> ExactMatrix:
         """The same in the model's scaled basis."""
-        return hstack(self._vectors)
+        return hstack(self._full_vectors)
 
     def parts(self) -> list[State]:
         """The exact vectors that this stands for, as states: one, or a basis of the eigenspace."""
-        orthonormal = map(self.model._scaled.metric.show_vectors, self._vectors)
+        orthonormal = map(self.model._scaled.metric.show_vectors, self._full_vectors)
         return [vector_state(self.dim, np.arange(self.dim), column) for column in orthonormal]
 
     def scaled_parts(self, metric: Metric) -> list[tuple[State, Fraction]]:
@@ -291,9 +323,8 @@ class EnergyLevel(State):
             return super().scaled_parts(metric)
         # The vectors are in this scaled basis already, so no square root need be taken and undone.
         weights = metric.leading_weights(self.scaled_vectors()).tolist()
-        return [
-            (VectorState.of(vector), Fraction(1, weight)) for vector, weight in zip(self._vectors, weights)
-        ]
+        pairs = zip(self._full_vectors, weights)
+        return [(VectorState.of(vector), Fraction(1, weight)) for vector, weight in pairs]
 
     def radical_entries(self) -> tuple[Array, RadicalMatrix]:
         return self._single().radical_entries()
@@ -333,13 +364,22 @@ class EnergyLevel(State):
                 return intervals, (top + ceiling) / 2
         raise AssertionError
 
+    def _lower_levels(self) -> tuple[SparseMatrix, list[Level]]:
+        """H and the levels below this one, in the model's scaled basis."""
+        return self.matrix, self._levels[: self._level]
+
     def witness(self) -> InertiaWitness:
         """The proof of the level's position: a cut just above it, and eigenvectors for all below the cut."""
-        intervals, cut = self._intervals_and_cut()
         # The lower levels need only their seeds. This one is given by the eigenvectors themselves.
-        this_level = _Level(self.root, self._linear_factor, self.scaled_vectors())
+        this_level = Level(self.root, self._linear_factor, self.scaled_vectors())
+        matrix, lower = self._lower_levels()
+        return self._witness_of(matrix, [*lower, this_level])
+
+    def _witness_of(self, matrix: SparseMatrix, levels: Sequence[Level]) -> InertiaWitness:
+        """The witness, from the levels up to this one, in the coordinates of the matrix."""
+        intervals, cut = self._intervals_and_cut()
         witnesses = []
-        for level in [*self._levels[: self._level], this_level]:
-            independent = Independent.chains(self.matrix, [(level.seeds, level.factor.degree)])
+        for level in levels:
+            independent = Independent.chains(matrix, [(level.seeds, level.factor.degree)])
             witnesses.append(LevelWitness(intervals[level.root], level.factor, level.seeds, independent))
         return InertiaWitness(witnesses, cut)
