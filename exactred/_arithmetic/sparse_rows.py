@@ -9,12 +9,13 @@ at the end.
 import heapq
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping
+from functools import cache
 from typing import Any, Generic, TypeAlias, TypeVar
 
 import flint
 
 from .._numbers.fields import GAUSSIANS, RATIONALS
-from .._numbers.numbers import ONE, Number
+from .._numbers.numbers import ONE, ZERO, Number
 
 Key = TypeVar("Key", bound=Hashable)
 Row: TypeAlias = dict[int, Any]  # each column's non-zero entry: all Numbers, or all FLINT's rationals
@@ -28,6 +29,38 @@ def add_entry(row: dict[Key, Any], key: Key, value: Any) -> None:
         row[key] = value
     else:
         row.pop(key, None)
+
+
+class NumberTable:
+    """Exact numbers as positions in a list, for long calculations in which few distinct numbers occur.
+
+    Each sum and product is worked out once, and then looked up. Zero has the position 0.
+    """
+
+    def __init__(self) -> None:
+        self.values: list[Number] = []
+        self._positions: dict[Hashable, int] = {}
+        self.position(ZERO)
+        self.times = cache(lambda first, second: self.position(self.values[first] * self.values[second]))
+        self._plus = cache(lambda first, second: self.position(self.values[first] + self.values[second]))
+
+    def position(self, value: Number) -> int:
+        """Where the number is listed. It joins the list if it is new."""
+        # This is far quicker to hash than a number. One that is held in two fields is just listed twice.
+        key = (id(value.field), value.element.denom(), *value.element.numer().coeffs())
+        position = self._positions.setdefault(key, len(self.values))
+        if position == len(self.values):
+            self.values.append(value)
+        return position
+
+    def add_entry(self, row: dict[Key, int], key: Key, position: int) -> None:
+        """As the function of that name, for a row of positions."""
+        if key in row:
+            position = self._plus(row[key], position)
+        if position:
+            row[key] = position
+        else:
+            row.pop(key, None)
 
 
 class RowSpan(Generic[Key]):
@@ -64,8 +97,10 @@ class RowSpan(Generic[Key]):
         left: dict[Any, Number] = self.reduce(vector)[1]
         if left:
             pivot = max(left)
-            scale = left[pivot].inverse()
-            self.rows[pivot] = {key: value * scale for key, value in left.items()}
+            if left[pivot] != ONE:
+                scale = left[pivot].inverse()
+                left = {key: value * scale for key, value in left.items()}
+            self.rows[pivot] = left
         return bool(left)
 
     def reduced_rows(self) -> list[dict[Key, Number]]:

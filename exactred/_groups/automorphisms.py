@@ -70,8 +70,8 @@ def _proposals(site_colours: Sequence[Hashable], terms: Counter[ColouredTerm]) -
     return graph.automorphism_group(color=numbered), _group_order(graph, numbered)
 
 
-def _has_twins(site_colours: Sequence[Hashable], terms: Counter[ColouredTerm]) -> bool:
-    """Whether two sites look alike, even by their surroundings. If none do, igraph need not be loaded.
+def _twins(site_colours: Sequence[Hashable], terms: Counter[ColouredTerm]) -> list[int]:
+    """The sites that look like another, even by their surroundings. No symmetry moves any other site.
 
     This is colour refinement. A colour is a hash of what any symmetry preserves, so a symmetry takes each
     site to one of its own colour. A collision, or stopping early, can only make sites look alike.
@@ -92,24 +92,34 @@ def _has_twins(site_colours: Sequence[Hashable], terms: Counter[ColouredTerm]) -
         distinct = len(set(colours))
         if distinct in (distinct_before, len(colours)):
             break
-    return distinct < len(colours)
+    counts = Counter(colours)
+    return [site for site, colour in enumerate(colours) if counts[colour] > 1]
 
 
 def site_group(site_colours: Sequence[Hashable], terms: Iterable[ColouredTerm]) -> PermutationGroup:
     """The permutations that keep each site's colour, and take the terms, as a multiset, to themselves."""
     sites = len(site_colours)
     counted = Counter(terms)
-    if not _has_twins(site_colours, counted):
-        return PermutationGroup.trivial(sites)
-    proposed, order = _proposals(site_colours, counted)
-    # The sites are the graph's first vertices.
-    generators = tuple(tuple(automorphism[:sites]) for automorphism in proposed)
-    for generator in generators:
-        is_symmetry = (
+
+    def is_symmetry(generator: Permutation) -> bool:
+        return (
             sorted(generator) == list(range(sites))
             and all(site_colours[image] == colour for image, colour in zip(generator, site_colours))
             and all(counted[term.moved(generator)] == count for term, count in counted.items())
         )
-        if not is_symmetry:
-            raise AssertionError("igraph proposed a permutation that is no symmetry")
+
+    # igraph is slow to load, and is not needed if there is at most one permutation to try.
+    twins = _twins(site_colours, counted)
+    if len(twins) <= 2:
+        images = dict(zip(twins, reversed(twins)))
+        swap = tuple(images.get(site, site) for site in range(sites))
+        if twins and is_symmetry(swap):
+            return PermutationGroup(sites, (swap,), 2)
+        return PermutationGroup.trivial(sites)
+
+    proposed, order = _proposals(site_colours, counted)
+    # The sites are the graph's first vertices.
+    generators = tuple(tuple(automorphism[:sites]) for automorphism in proposed)
+    if not all(map(is_symmetry, generators)):
+        raise AssertionError("igraph proposed a permutation that is no symmetry")
     return PermutationGroup(sites, generators, order)

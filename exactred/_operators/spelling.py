@@ -123,8 +123,16 @@ def _normal_ordered(factors: list[_Factor]) -> tuple[int, str]:
     return (-1) ** swaps, _text(ordered)
 
 
+@lru_cache(maxsize=2**13)  # the sums of one basis share most of their products
+def _words_text(words: tuple[tuple[int, LocalWord], ...]) -> str:
+    return _normal_ordered([_word_factor(site, word) for site, word in words])[1]
+
+
 def _products(string: PauliString, sites: Sites, with_ladders: bool) -> Iterator[tuple[Number, str]]:
     """The string as a sum of pairs (coefficient, text of a product)."""
+    if not string.x and not string.z:
+        yield ONE, _words_text(words_of(string))
+        return
     phase, letters = _without_fermion_strings(string, sites)
     sums = [_in_own_names(letter, site, sites.kinds[site].family, with_ladders) for site, letter in letters]
     words = tuple(_word_factor(site, word) for site, word in words_of(string))
@@ -142,10 +150,12 @@ def _products(string: PauliString, sites: Sites, with_ladders: bool) -> Iterator
 def spelled_terms(terms: Terms, sites: Sites) -> list[tuple[Number, str]]:
     """Pairs (coefficient, product). Qubits get Sp and Sm in place of X and Y if that is shorter."""
     candidates = []
-    for with_ladders in (False, True):
+    has_qubits = any(kind.family == "qubit" for kind in sites.kinds)
+    for with_ladders in (False, True) if has_qubits else (False,):
         total: dict[str, Number] = {}
         for string, value in terms.items():
             for weight, text in _products(string, sites, with_ladders):
-                total[text] = total[text] + value * weight if text in total else value * weight
+                product = value if weight is ONE else value * weight
+                total[text] = total[text] + product if text in total else product
         candidates.append([(value, text) for text, value in total.items() if value])
     return min(candidates, key=len)

@@ -55,5 +55,6 @@ def test_the_group_is_what_trying_every_permutation_gives(colours, terms):
 
 def test_a_wrong_proposal_is_not_believed(monkeypatch):
     monkeypatch.setattr(automorphisms, "_proposals", lambda *_: ([[1, 0, 2]], 2))
+    monkeypatch.setattr(automorphisms, "_twins", lambda *_: [0, 1, 2])
     with pytest.raises(AssertionError, match="no symmetry"):
         group_of(er.Model(["Z0 Z1 + Z1 Z2"]))

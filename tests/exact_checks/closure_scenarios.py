@@ -20,6 +20,7 @@ from exactred._closure import (
     subspace,
 )
 from exactred._frames import lattice_frames
+from exactred._groups import automorphisms
 from exactred._methods.orbits import waiting_spaces
 from exactred._numbers.primes import primes
 
@@ -150,6 +151,7 @@ def _propose(patch, images):
     """Make the graph library propose a permutation of the sites."""
     patch.setattr(igraph.Graph, "automorphism_group", lambda graph, color: [images])
     patch.setattr(igraph.Graph, "count_automorphisms", lambda graph, color: 2)
+    patch.setattr(automorphisms, "_twins", lambda colours, terms: [0, 1, 2])
 
 
 def a_proposed_permutation_that_moves_a_term(patch):

@@ -4,7 +4,7 @@ import pytest
 
 import exactred as er
 from exactred._methods.explaining.symmetry_algebra import explained_dim
-from exactred._methods.symmetries import conserved_sums
+from exactred._methods.symmetries import conserved_sums, product_expansion
 from exactred._methods.symmetries.visible_symmetries import Visible
 
 MODELS = [
@@ -15,7 +15,7 @@ MODELS = [
 
 
 def search(model):
-    return conserved_sums.SumSearch(Visible(model).expansion, 2, thorough=True)
+    return conserved_sums.SumSearch(Visible(model).expansion.for_products(), 2, thorough=True)
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -24,6 +24,13 @@ def test_dense_and_sparse_elimination_give_one_basis(model, monkeypatch):
     sparse = search(model).solutions
     monkeypatch.setattr(conserved_sums, "_LONG_EQUATION", 0)
     assert search(model).solutions == sparse
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_the_choice_of_letters_does_not_change_the_basis(model, monkeypatch):
+    mirrored = search(model).solutions
+    monkeypatch.setattr(product_expansion, "_MOST_MIRRORED", 0)
+    assert search(model).solutions == mirrored
 
 
 @pytest.mark.parametrize("model", MODELS)

@@ -19,11 +19,9 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from ..._arithmetic.components import component_labels, members_by_label
 from ..._arithmetic.coordinates import Coordinates
-from ..._arithmetic.matrices import ExactMatrix
 from ..._arithmetic.sparse import SparseMatrix, stacked
-from ..._arithmetic.sparse_rows import RowSpan, add_entry, real_kernel
+from ..._arithmetic.sparse_rows import NumberTable, RowSpan, add_entry, real_kernel
 from ..._base.jobs import report
 from ..._base.limits import require_memory
 from ..._base.text import count_text, plural
@@ -35,6 +33,7 @@ from ..._operators.local import LocalMatrix, LocalWord
 from ..._operators.sites import Kind
 from ..._operators.strings import PauliString, SiteString
 from ..._operators.terms import Terms
+from ..sectors.graded_kernels import graded_kernel
 from .product_expansion import (
     BYTES_PER_PRODUCT,
     Entries,
@@ -130,7 +129,7 @@ def local_basis(kind: Kind, *, is_whole: bool) -> list[Local]:
 Choices: TypeAlias = tuple[tuple[int, int], ...]  # pairs (site, number in its local basis), by site
 # Equations: for each product (x, z, letters), its coefficient in the commutator of each summand, by number.
 _Rows: TypeAlias = dict[tuple[int, int, Letters], dict[int, Number]]
-_Spelled: TypeAlias = list[tuple[Letters, Number]]  # a sum of products of letters on large sites
+_Spelled: TypeAlias = list[tuple[Letters, int]]  # Σ products of letters, with positions in a `NumberTable`
 # (True, a letter), or (False, the number of a site's operator), which comes first and so is never a pivot.
 _Tagged: TypeAlias = tuple[bool, Letter | int]
 _IDENTITY = -1  # in place of such a number
@@ -176,9 +175,13 @@ class SumSearch:
         self._supports = [list(map(expansion.reach, terms)) for terms in expansion.generators]
         self._require_room(weight)
         self.summands = [self._summand(choices) for choices in self._choices(weight)]
+        self._table = NumberTable()
+        self._one = self._table.position(ONE)
+        self._minus_one = self._table.position(-ONE)
         self._on_site = cache(self._both_orders)
         self._commuted = cache(self._large_commutator)
         self._words = cache(self._local_words)
+        self._strings = cache(self._summand_strings)
         self._tagged = cache(self._tagged_basis)
         self.solutions = self._solve()
 
@@ -236,7 +239,7 @@ class SumSearch:
             terms: _Spelled = []
             for member, value in alphabet.spell(matrix).items():
                 letters = () if member == alphabet.identity else ((site, member),)
-                terms.append((letters, value))
+                terms.append((letters, self._table.position(value)))
             return terms
 
         if letter is None:
@@ -245,7 +248,9 @@ class SumSearch:
         forward, backward = alphabet.products(factor, letter)
         return spelled(forward), spelled(backward)
 
-    def _large_commutator(self, large: Choices, met: tuple[Letter | None, ...], anti: bool) -> _Spelled:
+    def _large_commutator(
+        self, large: Choices, met: tuple[Letter | None, ...], anti: bool
+    ) -> dict[Letters, int]:
         """The commutator of a summand's large factors with the letters that they meet, one for each.
 
         With `anti` it is the anticommutator.
@@ -253,18 +258,20 @@ class SumSearch:
         both = [self._on_site(site, number, letter) for (site, number), letter in zip(large, met)]
         forward = [orders[0] for orders in both]
         backward = [orders[1] for orders in both]
-        total: dict[Letters, Number] = {}
-        for factors, sign in ((forward, ONE), (backward, ONE if anti else -ONE)):
+        table = self._table
+        total: dict[Letters, int] = {}
+        for factors, sign in ((forward, self._one), (backward, self._one if anti else self._minus_one)):
             # Multiplying out site by site shares the products of the earlier sites.
             products: _Spelled = [((), sign)]
             for factor in factors:
                 pairs = itertools.product(products, factor)
                 products = [
-                    (before + letters, weight * value) for (before, weight), (letters, value) in pairs
+                    (before + letters, table.times(weight, value))
+                    for (before, weight), (letters, value) in pairs
                 ]
             for letters, coefficient in products:
-                add_entry(total, letters, coefficient)
-        return list(total.items())
+                table.add_entry(total, letters, coefficient)
+        return total
 
     def _commutators(self, terms: Expanded, meeting: Iterable[Iterable[int]]) -> _Rows:
         """The equations from one generator: column k is summand k's commutator with it, over i.
@@ -273,13 +280,14 @@ class SumSearch:
         Q, and factors A and B on the large sites, [P·A, Q·B] is PQ·(AB − BA) if P and Q commute, and
         PQ·(AB + BA) if they anticommute.
         """
-        rows: _Rows = defaultdict(dict)
+        table = self._table
+        two = table.position(ONE + ONE)
+        rows: dict[tuple[int, int, Letters], dict[int, int]] = defaultdict(dict)
         for ((x, z, letters), value), numbers in zip(terms.items(), meeting):
             term_string = PauliString(x, z)
             letter_at = dict(letters)
             # The term's coefficient over i, times each phase that PQ can have.
-            phased = [value * POWERS_OF_I[k - 1] for k in range(4)]
-            doubled = [coefficient + coefficient for coefficient in phased]
+            phased = [table.position(value * POWERS_OF_I[k - 1]) for k in range(4)]
             for number in numbers:
                 _, string, large = self.summands[number]
                 anti = string.anticommutes(term_string)
@@ -287,16 +295,21 @@ class SumSearch:
                     continue
                 phase, product = string.times(term_string)
                 if not large:  # A is 1, so AB + BA is 2B
-                    add_entry(rows[product.x, product.z, letters], number, doubled[phase])
+                    table.add_entry(
+                        rows[product.x, product.z, letters], number, table.times(two, phased[phase])
+                    )
                     continue
                 # The term's letters away from the summand's sites pass through unchanged.
                 large_sites = [site for site, _ in large]
                 others = tuple(pair for pair in letters if pair[0] not in large_sites)
                 met = tuple(map(letter_at.get, large_sites))
-                for changed, weight in self._commuted(large, met, anti):
-                    key = (product.x, product.z, tuple(sorted(others + changed)))
-                    add_entry(rows[key], number, phased[phase] * weight)
-        return rows
+                for changed, weight in self._commuted(large, met, anti).items():
+                    key = (product.x, product.z, tuple(sorted(others + changed)) if others else changed)
+                    table.add_entry(rows[key], number, table.times(phased[phase], weight))
+        found: _Rows = {}
+        for key, row in rows.items():
+            found[key] = {number: table.values[position] for number, position in row.items()}
+        return found
 
     def _equations(
         self, generator: int, meeting: Callable[[list[int]], set[int]]
@@ -349,7 +362,7 @@ class SumSearch:
                 equations.append(kept)
         table = _as_matrix(equations, len(self.summands))
         if len(table.indices) > _LONG_EQUATION * len(equations) and table.field in (RATIONALS, GAUSSIANS):
-            solutions = _dense_kernel(table, np.array(sorted(unknowns)))
+            solutions = _modular_kernel(table, np.array(sorted(unknowns)))
         else:
             solutions = real_kernel(equations, sorted(unknowns))
         _require_solutions(table, solutions)
@@ -357,6 +370,17 @@ class SumSearch:
 
     def _local_words(self, site: int, number: int) -> dict[LocalWord, Number]:
         return self._local(site, number).words(self.expansion.sites.kinds[site])
+
+    def _summand_strings(self, number: int) -> list[tuple[PauliString, Number]]:
+        """A summand's terms. Each large factor is a sum of words, so their product is multiplied out."""
+        _, string, large = self.summands[number]
+        terms = []
+        for parts in itertools.product(*(self._words(site, choice).items() for site, choice in large)):
+            words = tuple((site, word) for (site, _), (word, _) in zip(large, parts))
+            weights = [weight for _, weight in parts if weight is not ONE]
+            key = SiteString(string.x, string.z, words) if words else string
+            terms.append((key, math.prod(weights, start=ONE)))
+        return terms
 
     def _tagged_basis(self, site: int) -> RowSpan[_Tagged]:
         """The site's identity and operators in its letters, each with a tag that rides along."""
@@ -396,13 +420,8 @@ class SumSearch:
         """A combination of summands, such as a solution, as the sum that users are given."""
         terms: Terms = {}
         for number, value in sorted(combination.items(), key=lambda item: self.summands[item[0]].choices):
-            _, string, large = self.summands[number]
-            # Each large factor is a sum of words, so their product is multiplied out.
-            factors = [self._words(site, choice).items() for site, choice in large]
-            for parts in itertools.product(*factors):
-                words = tuple((site, word) for (site, _), (word, _) in zip(large, parts))
-                key = SiteString(string.x, string.z, words) if words else string
-                add_entry(terms, key, math.prod((weight for _, weight in parts), start=value))
+            for key, weight in self._strings(number):
+                add_entry(terms, key, value if weight is ONE else value * weight)
         return self.expansion.symbolic(terms)
 
 
@@ -411,37 +430,47 @@ def _as_matrix(rows: Sequence[dict[int, Number]], width: int) -> SparseMatrix:
     row_numbers = np.repeat(np.arange(len(rows)), list(map(len, rows))) if rows else np.arange(0)
     columns = np.fromiter(itertools.chain.from_iterable(rows), dtype=np.int64)
     values = list(itertools.chain.from_iterable(row.values() for row in rows))
-    return SparseMatrix.from_entries((len(rows), width), row_numbers, columns, Coordinates.of(values))
+    # Most entries are the same few objects, and each of those is converted once.
+    ids = np.fromiter(map(id, values), dtype=np.uint64)
+    _, firsts, which = np.unique(ids, return_index=True, return_inverse=True)
+    in_order = np.sort(firsts)
+    distinct = Coordinates.of([values[first] for first in in_order.tolist()])
+    entries = distinct.like(distinct.parts[:, np.searchsorted(in_order, firsts)[which]])
+    return SparseMatrix.from_entries((len(rows), width), row_numbers, columns, entries)
 
 
-def _dense_kernel(equations: SparseMatrix, unknowns: Array) -> list[dict[int, Number]]:
-    """As `real_kernel`, for long Gaussian equations: by dense elimination on each set of linked unknowns."""
-    # The unknowns are real, so the real and the imaginary part are an equation each.
-    parts = []
-    for part in equations.values.parts:
-        values = Coordinates.whole(part)
-        parts.append(
-            SparseMatrix.from_entries(equations.shape, equations.row_numbers(), equations.indices, values)
-        )
-    real = stacked(parts)
-    first_unknowns = real.indices[real.starts[real.row_numbers()]]  # for each entry, that of its equation
-    labels = component_labels(real.shape[1], first_unknowns, real.indices)
+def _rational_equations(equations: SparseMatrix) -> SparseMatrix:
+    """The equations for rational unknowns: one for each power of the field's generator."""
+    rows = equations.row_numbers()
+    parts = map(Coordinates.whole, equations.values.parts)
+    return stacked(
+        [SparseMatrix.from_entries(equations.shape, rows, equations.indices, part) for part in parts]
+    )
 
+
+def _modular_kernel(equations: SparseMatrix, unknowns: Array) -> list[dict[int, Number]]:
+    """As `real_kernel`, for long Gaussian equations: by dense elimination modulo a prime, and a lift."""
+    order, kernel = graded_kernel(_rational_equations(equations).columns(unknowns))
+    fraction = cache(rational)  # few of the entries differ
     solutions = []
-    for positions in members_by_label(labels[unknowns]):
-        linked = unknowns[positions]
-        on_linked = real.columns(linked)
-        block = on_linked.rows(np.flatnonzero(np.diff(on_linked.starts))).to_dense()
-        # Each vector of this kernel is 1 at its last unknown, where the others are 0: the reduced basis.
-        kernel = block.kernel().T if block.shape[0] else ExactMatrix.identity(len(linked))
-        found: list[dict[int, Number]] = [{} for _ in range(kernel.shape[0])]
-        for row, column, value in SparseMatrix.from_dense(kernel).entries():
-            found[row][int(linked[column])] = value
-        solutions += found
+    for part in kernel.pieces:
+        # With the unknowns in falling order, an echelon basis is the reduced one that `real_kernel` gives.
+        falling = unknowns[order[part.grade]][::-1]
+        if part.basis is None:
+            solutions += [{unknown: ONE} for unknown in falling.tolist()]
+        elif part.basis.shape[1]:
+            echelon, _ = part.basis.rows(np.arange(len(falling))[::-1]).T.rref()
+            denominator = echelon.values.denominator
+            for row in echelon.values.parts[0]:
+                used = np.flatnonzero(row)[::-1]
+                values = [fraction(numerator, denominator) for numerator in row[used].tolist()]
+                solutions.append(dict(zip(falling[used].tolist(), values)))
     return sorted(solutions, key=max)
 
 
 def _require_solutions(equations: SparseMatrix, solutions: Sequence[dict[int, Number]]) -> None:
     """Put each solution back into the commutators, so that the proof does not rest on the elimination."""
-    residuals = equations @ _as_matrix(solutions, equations.shape[1]).T
-    assert residuals.is_zero, "a sum does not commute with the model"
+    vectors = _as_matrix(solutions, equations.shape[1]).T
+    if vectors.field == RATIONALS:
+        equations = _rational_equations(equations)  # which are far quicker to multiply
+    assert (equations @ vectors).is_zero, "a sum does not commute with the model"

@@ -41,6 +41,9 @@ _Lines: TypeAlias = dict[int, dict[int, Number]]  # the same by rows, or by colu
 
 BYTES_PER_PRODUCT = 1000  # with a margin for time: each takes microseconds
 _MOST_ENTRIES = 2**17  # of a matrix that is taken apart into products: some seconds' work
+# Letters that are even or odd under the reversal have longer products, but give equations that fill up less.
+# For conserved sums they save 0.4 s on a chain of ten spins 1, and cost 0.5 s on two spins 3.
+_MOST_MIRRORED = 4  # levels
 _HALF = rational(1, 2)
 
 
@@ -67,10 +70,11 @@ class SiteOperatorBasis:
     Invariant: each letter is even or odd under (−1)^level, and under the reversal if there is one.
     """
 
-    def __init__(self, kind: Kind, matrices: Iterable[Entries]) -> None:
+    def __init__(self, kind: Kind, matrices: Iterable[Entries], mirrored: bool = True) -> None:
         self._top = kind.levels - 1
         # The reversal is the same matrix in the scaled basis only if the weights are symmetric.
-        self.is_reversible = kind.family != "boson" and bool((kind.weights == kind.weights[::-1]).all())
+        is_symmetric = kind.family != "boson" and bool((kind.weights == kind.weights[::-1]).all())
+        self.is_reversible = mirrored and is_symmetric
         self._span = RowSpan([self._in_units(identity_entries(kind))])
         self._known: dict[Letter, tuple[_Lines, _Lines]] = {}
         (self.identity,) = self._span.rows
@@ -195,7 +199,14 @@ class Expansion:
         fermions: The mask of the sites that are treated as fermions.
     """
 
-    def __init__(self, sites: Sites, operators: Sequence[Symbolic | SparseMatrix], is_pauli: bool) -> None:
+    def __init__(
+        self,
+        sites: Sites,
+        operators: Sequence[Symbolic | SparseMatrix],
+        is_pauli: bool,
+        mirrored: bool = True,
+    ) -> None:
+        self._operators = operators
         self.sites = sites
         self.is_pauli = is_pauli
         # Large sites of one kind share their letters, so that their terms can be compared under a move.
@@ -209,13 +220,22 @@ class Expansion:
         for kind, used in words.items():
             matrices = (word_entries(word, kind) for word in used)
             self._alphabets[kind] = (
-                MonomialBasis() if kind.is_unbounded else SiteOperatorBasis(kind, matrices)
+                MonomialBasis() if kind.is_unbounded else SiteOperatorBasis(kind, matrices, mirrored)
             )
         self._spelled: dict[_Factor, list[tuple[LetterProduct, Number]]] = {}
         self.generators = [self.expand(operator) for operator in operators]
         # A matrix may change the fermions' parity. It is then local only as an operator on qubits.
         is_even = not any((product.x & sites.fermions).bit_count() % 2 for product in self.products())
         self.fermions = sites.fermions if is_even else 0
+
+    def for_products(self) -> "Expansion":
+        """The same in the letters that are quickest to multiply: on a large spin S⁺ and S⁻, not Sx and Sy."""
+        mirrored = [kind for kind, alphabet in self._alphabets.items() if alphabet.is_reversible]
+        if all(kind.levels <= _MOST_MIRRORED for kind in mirrored):
+            return self
+        plain = Expansion(self.sites, self._operators, self.is_pauli, mirrored=False)
+        plain.fermions = self.fermions
+        return plain
 
     def products(self) -> Iterator[LetterProduct]:
         """The products of every generator in turn, with repeats."""

@@ -21,10 +21,12 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from ..._arithmetic.binary import set_bits
+from ..._arithmetic.coordinates import Coordinates
 from ..._arithmetic.sparse_rows import RowSpan
 from ..._base.text import plural, shorten
 from ..._model.pauli import PauliSum
 from ..._model.site_sums import Given, Symbolic
+from ..._numbers.fields import RATIONALS
 from ..._numbers.numbers import IMAGINARY, ONE, ZERO, Number, rational
 from ..._operators import terms
 from ..._operators.letters import local_product
@@ -55,10 +57,12 @@ class _Solution(NamedTuple):
 
 def primitive_factor(values: Sequence[Number]) -> Number:
     """The factor that makes the first value positive, and all whole and coprime if they can be."""
-    ratios = [value / values[0] for value in values]
-    if not all(ratio.is_rational for ratio in ratios):
-        return values[0].inverse()
-    return rational(math.lcm(*(ratio.to_fraction().denominator for ratio in ratios))) / values[0]
+    inverse = values[0].inverse()
+    ratios = Coordinates.of(values if values[0].is_rational else [value * inverse for value in values])
+    if ratios.field != RATIONALS:
+        return inverse
+    numerators: list[int] = ratios.parts[0].tolist()
+    return inverse * (abs(numerators[0]) // math.gcd(*numerators))
 
 
 class _Namer:
@@ -320,7 +324,9 @@ class _Namer:
                 parts += [part for part in _real_parts(value) if part]
             else:
                 constant += value
-        return (operator - constant) * primitive_factor(parts)
+        if constant:
+            operator += -constant
+        return operator * primitive_factor(parts)
 
     def _written_terms(self, operator: Symbolic) -> list[tuple[Number, str]]:
         """The coefficient and the text of each term, as the operator is printed."""
@@ -388,6 +394,8 @@ class _Namer:
 
 def _real_parts(value: Number) -> tuple[Number, Number]:
     """The real part and the imaginary part."""
+    if value.is_rational:
+        return value, ZERO
     real = (value + value.conjugate()) / 2
     return real, (value - real) / IMAGINARY
 

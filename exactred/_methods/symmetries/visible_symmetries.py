@@ -86,7 +86,7 @@ class Visible:
                 self.notes.append("the matrices were not taken apart into sites: too many entries or roots")
             return _sector_numbers(self._matrices), None
         weight = min(self.weight, len(self.expansion.sites))
-        search = SumSearch(self.expansion, weight, thorough=self._thorough)
+        search = SumSearch(self.expansion.for_products(), weight, thorough=self._thorough)
         self._has_tried_all = weight == len(self.expansion.sites) and not search.restricted
         for kind in search.restricted:
             tried = "polynomials up to degree 2" if kind.is_unbounded else "named and of diagonal operators"
