@@ -47,8 +47,8 @@ def fraction_text(value: Fraction) -> str:
 
 
 def count_text(value: int) -> str:
-    """A dimension for a message: 4096, or 2^1999."""
-    if value < 2**20:
+    """A dimension for a message: 4096, or 2^1999. That of bosons with no cut-off is `math.inf`."""
+    if value < 2**20 or isinstance(value, float):
         return str(value)
     if isinstance(value, float):
         return "∞"  # the dimension, if a boson has no cut-off

@@ -92,7 +92,7 @@ def _reading(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--sites",
         metavar="KINDS",
-        help="the number of qubits, or each site's kind, as in spin-1*8 or boson-50,qubit*3",
+        help="the number of qubits, or each site's kind, as in spin-1*8, boson*2 or boson-50,qubit*3",
     )
     parser.add_argument(
         "--periodic", action="store_true", default=None, help="let an index such as i+1 wrap around in a sum"

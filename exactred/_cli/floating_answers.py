@@ -63,6 +63,7 @@ def run_levels(model: Model, options: argparse.Namespace) -> Answer:
     operators = read_observables(model, options) | marginal_operators(model, options)
     within = states_and_sector(model, options)
     if not within and not model.states:
+        model._require_finite("levels with no --state")
         within = [sector(model, {})]
     low = reduce(model, *within, floats=options.floats).levels(at, options.count)
     values = {name: low.expectation([operator])[0] for name, operator in operators.items()}

@@ -6,6 +6,7 @@ Whatever can be refused is refused before the long work, and the result is print
 
 import argparse
 import io
+import re
 import signal
 import sys
 import warnings
@@ -58,6 +59,7 @@ _QUESTIONS: dict[str, Callable[[Any, argparse.Namespace], Answer]] = {
     "symmetries": find_symmetries,
     "pauli": closed_systems.run_pauli,
 }
+_CUTOFF_ADVICE = re.compile('as in sites=(?="[^"]*boson-[^"]*"[.])')  # as `Sites.cutoff_advice` is quoted
 _FOR_OPEN_SYSTEMS = ("reduce", "evolve", "modes", "observables", "steady", "correlation", "formula")
 
 
@@ -134,7 +136,8 @@ def main(words: Sequence[str] | None = None) -> int:
             warnings.showwarning = show_warning
             return _run(options)
     except (ExactredError, MemoryError) as error:
-        tell("error", str(error) or "the machine ran out of memory")
+        message = _CUTOFF_ADVICE.sub("as in --sites ", str(error))
+        tell("error", message or "the machine ran out of memory")
         return 2
 
 

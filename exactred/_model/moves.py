@@ -6,11 +6,13 @@ goes down". The moves say where a cut-off acts, and which counts of quanta can n
 
 import itertools
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, TypeAlias
 
 from .._arithmetic.binary import set_bits
 from .._numbers.numbers import POWERS_OF_I, ZERO, Number
+from .._operators.sites import Sites
+from .._operators.strings import words_of
 from .site_sums import SiteSum
 
 Move: TypeAlias = frozenset[tuple[int, int]]  # (site, change of its level), for the sites that change
@@ -50,6 +52,18 @@ def symbolic_moves(operator: SiteSum) -> set[Move]:
         for flips in _flip_moves(flipped, amplitudes):
             moves.add(frozenset((on_large_sites | flips).items()))
     return moves
+
+
+def telling_cutoff(operators: Iterable[SiteSum], sites: Sites) -> Sites:
+    """The sites with a cut-off at which a move of these sums cancels only if it does with none.
+
+    With more levels than any word has letters, the corners of normal-ordered products are independent.
+    """
+    longest = 2  # with only two levels, a boson's operators would become Pauli matrices
+    for operator in operators:
+        for string in operator.terms:
+            longest = max([longest, *(len(word) for _, word in words_of(string))])
+    return sites.cut_off(longest + 1)
 
 
 def move_difference(first: Move, second: Move) -> Move:

@@ -7,6 +7,7 @@ described, the bosons and spins that they are recognised as, and, if the dimensi
 of an index as qubits. A warning names the other meaning where two are likely. `space.py` has these words.
 """
 
+import itertools
 import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -40,6 +41,7 @@ from .space_reader import SpaceReader
 
 T = TypeVar("T")
 
+_UNIT = re.compile(r"\|([0-9]{1,18}) *> *< *([0-9]{1,18})\|")
 _OUTER_PRODUCT = re.compile(r" *\|([^|]*)><([^|]*)\| *")
 
 
@@ -134,7 +136,9 @@ class OperatorReader(SpaceReader):
         if not isinstance(operator, Symbolic):
             return fitted(operator, dim)
         if space.uncut and space.sites:
-            operator = as_without_cutoff(operator, space.uncut, space.sites)
+            is_uncut = isinstance(operator, SiteSum) and operator.space.unbounded
+            placed = on_space(operator, space.uncut if is_uncut else space.sites)
+            operator = as_without_cutoff(placed.terms, space.uncut, space.sites)
         is_scalar = set(operator.terms) <= {IDENTITY}
         if space.basis and is_scalar:
             return SparseMatrix.identity(dim) * operator.terms.get(IDENTITY, rational(0))
@@ -196,6 +200,11 @@ class OperatorReader(SpaceReader):
         space = self.space
         if space.rival and space.has_lone_dims:
             return self._parsed_on_lone_dims(text, space.rival)
+        if space.uncut and space.sites and (units := _UNIT.findall(plain(text))):
+            # A unit such as |9><9| may lie above the levels that hold the orbit.
+            highest = max(int(level) for level in itertools.chain(*units))
+            roomy = space.uncut.cut_off(highest + 3)  # with two levels, a boson would be taken for a qubit
+            return as_without_cutoff(self._parsed_on(text, roomy, is_even).terms, space.uncut, space.sites)
         on_digits = None
         if space.digits:
             # With a reader of its own, so that a failed attempt leaves nothing behind.

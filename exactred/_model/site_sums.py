@@ -315,16 +315,24 @@ def on_space(operator: Symbolic, space: Sites) -> SiteSum:
     return SiteSum(terms_on(dict(operator.terms), operator.sites, space), space)
 
 
-def as_without_cutoff(operator: Symbolic, uncut: Sites, sites: Sites) -> SiteSum:
-    """The corner on `sites` of what the operator is on `uncut`, whose bosons have no cut-off.
+def _is_above_cutoff(site: int, word: LocalWord, sites: Sites) -> bool:
+    """Whether the word is a lone matrix, such as |9><0|, that has no entry within the site's levels."""
+    if len(word) > 1 or isinstance(word[0], str):
+        return False
+    return all(max(row, column) >= sites.kinds[site].levels for row, column, _ in word[0].entries)
 
-    It may be written on either. A matrix that stands alone on a boson, such as |1><1|, is its own corner.
+
+def as_without_cutoff(strings: Mapping[PauliString, Number], uncut: Sites, sites: Sites) -> SiteSum:
+    """The corner on `sites` of what a sum is on `uncut`, whose bosons have no cut-off.
+
+    Each word on such a boson is put in normal order, unless it is one letter, which may be a matrix.
     """
-    is_uncut = isinstance(operator, SiteSum) and operator.space.unbounded
     ordered = []
-    for string, value in on_space(operator, uncut if is_uncut else sites).terms.items():
-        bosons = set(uncut.unbounded) - {site for site, word in words_of(string) if len(word) == 1}
-        ordered.append(normal_ordered({string: value}, bosons))
+    for string, value in strings.items():
+        words = words_of(string)
+        if not any(_is_above_cutoff(site, word, sites) for site, word in words):
+            bosons = {site for site, word in words if len(word) > 1 and site in uncut.unbounded}
+            ordered.append(normal_ordered({string: value}, bosons))
     return SiteSum(terms.total(ordered), sites)
 
 

@@ -15,8 +15,8 @@ from .._base.deferred import Deferred
 from .._floating.line_shapes import average_of_tables
 from .._methods.open.minimal_models import LinearSystem, linear_system
 from .._methods.open.open_problem import OpenProblem, pose_open
-from .._methods.open.operator_closures import FrameRace, NotClosedError, first_to_finish, searches_for
-from .._methods.orbits.finite_orbits import holding_orbit, holding_orbit_instead
+from .._methods.open.operator_closures import FrameRace, first_to_finish, searches_for
+from .._methods.orbits.finite_orbits import holding_orbit
 from .._numbers.integers import Array
 from .._systems.lindbladian import Lindbladian
 from .block_sources import BlockSource, blocks_if_quicker, is_closed
@@ -117,12 +117,7 @@ def linear_model(
         system = holding_orbit(system, states, floats)
     problem = pose_open(system, states, observables, floats)
     if problem.is_unbounded:
-        try:
-            return LinearModel(proved_source(problem, method))
-        except NotClosedError as error:
-            problem = pose_open(
-                holding_orbit_instead(error, system, states, floats), states, observables, floats
-            )
+        return LinearModel(proved_source(problem, method))
     if method == "auto" and is_closed(problem):
         race = partial(first_to_finish, searches_for(problem, method), prefers_strings=False)
         blocks = []

@@ -2,7 +2,7 @@
 
 from concurrent.futures import Executor
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Unpack
 
 import numpy as np
@@ -18,12 +18,13 @@ from .._floating.line_shapes import SpectralLines, lines_of_signal, transform_of
 from .._methods.open.correlation_frames import CorrelationFrames
 from .._methods.open.moment_equations import MomentFrames
 from .._methods.open.open_problem import FERMION_SIGN, OpenProblem, lacks_fermion_sign, pose_open
+from .._methods.orbits.finite_orbits import or_on_orbit
 from .._model.named_states import MIXED
 from .._model.operators import are_equal
 from .._model.points import match_parameters, real_value, term_values
 from .._numbers.integers import Array
 from .._systems.given_models import ReadingWithPoint, as_model_or_system
-from .._systems.lindbladian import as_system
+from .._systems.lindbladian import Lindbladian, as_system
 from .._systems.rates import require_no_negative
 from .block_sources import blocks_if_quicker, is_closed
 from .correlation_sources import OnBlocks, OnMoments, OnStrings
@@ -346,6 +347,21 @@ class Correlation(Result):
         return formula if dim is None else rf"{formula}, \quad \dim x = {latex_count(dim)}"
 
 
+def _correlation(
+    system: Lindbladian, A: Any, B: Any, states: list[Any] | None, is_steady: bool, floats: str | None
+) -> Correlation:
+    with collected_notes() as notes:
+        problem = pose_open(system, states, {"A": A, "B": B}, floats)
+        if len(problem.states) > 1:
+            raise InputError("a correlation takes one state, and this system has several. Give one.")
+        later, earlier = problem.measured.values()
+        if lacks_fermion_sign(system, later):
+            guess(FERMION_SIGN)
+        if not problem.has_deviation and not are_equal(later, earlier.adjoint()):
+            note(_ONE_SIDED)
+        return Correlation(problem, is_steady=is_steady)._noting(notes)
+
+
 def correlation(
     system: Any,
     A: Any,
@@ -389,7 +405,7 @@ def correlation(
         >>> light.dim, light.spectrum({"Omega": 20, "gamma": 1}, [-20, 0, 20]).round(2).tolist()
         (4, [0.33, 1.0, 0.33])
     """
-    with job(progress, executor), collected_notes() as notes:
+    with job(progress, executor):
         system = as_system(as_model_or_system(system, reading, floats))
         if state is None and not system.states:
             state = STEADY
@@ -398,14 +414,8 @@ def correlation(
             raise InputError(
                 "a closed model has no one steady state. Give a state, such as 'm' for infinite temperature."
             )
-        # With no cut-off there is no maximally mixed state, and a steady one is found from the equations.
-        steady_start = None if system.model._unbounded else [MIXED]
-        problem = pose_open(system, steady_start if is_steady else [state], {"A": A, "B": B}, floats)
-        if len(problem.states) > 1:
-            raise InputError("a correlation takes one state, and this system has several. Give one.")
-        later, earlier = problem.measured.values()
-        if lacks_fermion_sign(system, later):
-            guess(FERMION_SIGN)
-        if not problem.has_deviation and not are_equal(later, earlier.adjoint()):
-            note(_ONE_SIDED)
-        return Correlation(problem, is_steady=is_steady)._noting(notes)
+        ask = partial(_correlation, A=A, B=B, is_steady=is_steady, floats=floats)
+        if is_steady:
+            # With no cut-off there is no maximally mixed state, and a steady one is found from the equations.
+            return ask(system, states=None if system.model._unbounded else [MIXED])
+        return or_on_orbit(partial(ask, states=[state]), system, [state], floats, kick=B)

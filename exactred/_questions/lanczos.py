@@ -11,12 +11,13 @@ from .._certificates.certificate import Certificate
 from .._certificates.claims import cyclic_certificate
 from .._float_rules.float_record import FloatRecord
 from .._methods.formulas.lanczos_chains import Chain
-from .._methods.formulas.perfect_transfer import Decision, decide_transfer
+from .._methods.formulas.perfect_transfer import OUTSIDE_ORBIT, Decision, decide_transfer
 from .._methods.orbits.finite_orbits import holding_orbit
 from .._methods.orbits.orbit_methods import choose_space
 from .._methods.orbits.waiting_spaces import waiting_if_wide
 from .._methods.problem import pose
 from .._methods.spectra.cyclic_subspaces import Cyclic
+from .._model.fock_states import PastCutoffError
 from .._model.points import read_point
 from .._numbers.numbers import Number
 from .._numbers.printing import sympy_latex
@@ -191,7 +192,10 @@ class Lanczos(Result):
         with job(progress, None):
             if target is not None:
                 model = self._chain.space.problem.model
-                problem = pose(model, [target], floats or record.rule, keep_basis=True)
+                try:
+                    problem = pose(model, [target], floats or record.rule, keep_basis=True)
+                except PastCutoffError:
+                    return Transfer(self, OUTSIDE_ORBIT, record)
                 problem.single()
                 warn_if_rounded(new_doubts(problem), "this verdict")
                 record += problem.given[0].floats

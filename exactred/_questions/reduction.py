@@ -24,7 +24,7 @@ from .._floating import exports
 from .._floating.isometries import isometry_of
 from .._methods.explaining.label_wording import Value
 from .._methods.formulas import parameter_formulas
-from .._methods.orbits.finite_orbits import holding_orbit
+from .._methods.orbits.finite_orbits import holding_orbit, or_on_orbit
 from .._methods.orbits.orbit_methods import choose_space, find_space
 from .._methods.orbits.orthonormal_form import OrthonormalForm
 from .._methods.orbits.waiting_spaces import WaitingSpace, closed_or_waiting
@@ -616,16 +616,17 @@ def reduce(
         if any(isinstance(state, Sector) for state in states):
             return _on_sector(model, states, observables, method, floats, reading.get("at"))
         if isinstance(model, Lindbladian) or observables is not None or any(map(is_deviation, states)):
-            system = as_system(model)
-            return linear_model(
-                system,
-                states,
-                observables,
-                method,
-                floats,
+            ask = partial(
+                linear_model,
+                states=states,
+                observables=observables,
+                method=method,
+                floats=floats,
                 may_wait=may_wait,
                 shows_progress=progress is True,
             )
+            system = as_system(model)
+            return ask(system) if observables is None else or_on_orbit(ask, system, states, floats)
         problem = pose(holding_orbit(model, states, floats), states, floats)
         if may_wait:
             in_frame = partial(closed_or_waiting, shows_progress=progress is True)

@@ -20,7 +20,7 @@ LOCAL_FACTOR = re.compile(r"(S[xyzpm]|adag|cdag|[acnXYZ])_?([0-9]+)")  # where t
 LOCAL = re.compile(f"(?:{LOCAL_FACTOR.pattern})++")
 KNOWN_OPERATORS = (
     "The operators are X Y Z and Sx Sy Sz Sp Sm, each with its site, as in X0 or Sz1. Where sites="
-    " names bosons or fermions, there are a adag c cdag and n too."
+    ' names bosons or fermions, there are a adag c cdag and n too, as with sites="boson" or "boson-20,qubit".'
 )
 
 _AXIS = "(?:[xyzpm]|plus|minus)"

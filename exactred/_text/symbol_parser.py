@@ -34,7 +34,7 @@ _NEEDS_SITE = (
 )
 _DECLARE = {
     "n": 'sites="qubit*8", "boson-4*8" or "fermion*8"',
-    "boson": 'sites="boson-4*8"',
+    "boson": 'sites="boson*8" or, with a cut-off, "boson-4*8"',
     "fermion": 'sites="fermion*8" or "electron*4"',
 }
 

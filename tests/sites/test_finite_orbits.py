@@ -72,6 +72,7 @@ def test_vacuum_rabi_oscillations():
 def test_observables_act_as_on_all_levels():
     reduced = er.reduce(jaynes(), "1,0")
     assert reduced.fock_levels == 4
+    assert np.allclose(reduced.expectation("|1><1|_0 + |9><9|_0 + |9><1|_0 + |1><9|_0", AT, 0), 1)
     for operator in ("a0^5 adag0^5", er.operator("a0^5 adag0^5", "boson,qubit")):
         assert np.allclose(reduced.expectation(operator, AT, 0), 720)  # (n + 5)!/n!
 
@@ -141,3 +142,24 @@ def test_random_models_against_dense_matrices(hops, jump, state):
     generator = np.kron(damped, one) + np.kron(one, damped.conj()) + np.kron(A, A.conj())
     density = scipy.linalg.expm(generator / 2) @ np.outer(start, start.conj()).ravel()
     assert np.allclose(found, np.trace(B @ density.reshape(H.shape)))
+
+
+def test_observables_that_do_not_close_go_by_the_orbit():
+    linear = er.reduce(jaynes(), "4,0", observables="n0")
+    assert np.allclose(linear.expectation("n0", AT, TIMES), 4 + np.sin(np.sqrt(5) * TIMES) ** 2)
+    assert er.lanczos(jaynes(), "4,0", AT).transfer("50,1").verdict == "never"
+
+
+@pytest.mark.parametrize(
+    ("text", "jump", "B"),
+    [
+        ("n0^2 + adag0 Sm1 + a0 Sp1", "a0", "adag0^3"),
+        ("adag0 (2 - n0)(6 - n0) + h.c.", "n0 + Z1", "adag0^3 X1"),
+    ],
+)
+def test_a_correlation_has_room_for_what_its_operator_adds(text, jump, B):
+    found, wide = (
+        er.correlation(er.Lindbladian(text, jump, sites=sites), f"({B})†", B, "1,0").values({}, TIMES / 10)
+        for sites in ("boson,qubit", "boson-10,qubit")
+    )
+    assert np.allclose(found, wide)

@@ -32,6 +32,9 @@ class Decision(NamedTuple):
     reason: str
 
 
+OUTSIDE_ORBIT = Decision("never", None, "the target lies outside the orbit of the state")
+
+
 class Grid(NamedTuple):
     """The energies lowest + k·spacing, for the rising k in `steps`, which have no common divisor."""
 
@@ -128,7 +131,7 @@ def _decide(chain: Chain, target: Problem | None) -> Decision:
 
     problem = chain.space.problem
     if target is not None and not contains(chain.space, target.single_given()):
-        return Decision("never", None, "the target lies outside the orbit of the state")
+        return OUTSIDE_ORBIT
     if chain.polynomial.degree == 1:
         grid: Grid | None = Grid(-chain.polynomial.coefficients[0], ONE, [0])
     else:

@@ -12,12 +12,14 @@ There are two proofs of such a t:
    so it serves for any number of sites. Linear programming proposes the weights, which are checked exactly.
 2. K itself, worked out vector by vector. This finds what interference or a vanishing amplitude keeps finite,
    as for a dark state. It stops at a fixed amount of work, and then nothing is claimed.
+
+A correlation ⟨A(t) B(0)⟩ also evolves B·ρ. B is called the *kick*, and K is then closed again with B·K in it.
 """
 
 import heapq
 import itertools
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, TypeAlias, TypeVar
 
@@ -26,11 +28,10 @@ import scipy.sparse
 
 from ..._arithmetic.sparse_rows import RowSpan, add_entry
 from ..._base.deadlines import require_time
-from ..._base.errors import LimitError, located
-from ..._base.notes import collected_notes
+from ..._base.errors import ExactredError, LimitError, located
 from ..._model.fock_states import FockState
 from ..._model.model import Model
-from ..._model.moves import MOST_FLIPS, Move, move_difference, symbolic_moves
+from ..._model.moves import MOST_FLIPS, Move, move_difference, symbolic_moves, telling_cutoff
 from ..._model.named_states import SiteStates, is_mixed
 from ..._model.pauli import index_type
 from ..._model.reading import OperatorReader
@@ -38,12 +39,13 @@ from ..._model.site_sums import SiteSum
 from ..._model.state_input import read_state
 from ..._model.states import State
 from ..._numbers.numbers import Number
-from ..._operators.sites import Sites
+from ..._operators.sites import InfiniteSpaceError, Sites
 from ..._operators.strings import words_of
 from ..._systems.densities import read_density
 from ..._systems.lindbladian import Lindbladian
 
 System = TypeVar("System", bound=Model | Lindbladian)
+Answer = TypeVar("Answer")
 Bra: TypeAlias = dict[int, Number]  # ⟨ψ|e_k⟩ for each scaled basis vector e_k, where that is not 0
 
 _FEWEST_LEVELS = 3  # with two, a boson's operators would become Pauli matrices
@@ -63,9 +65,9 @@ def _rises(operator: SiteSum, site: int) -> list[int]:
 
 
 class _Maps:
-    """The terms and the jumps of a system whose bosons have no cut-off."""
+    """The terms and the jumps of a system whose bosons have no cut-off, and any kick."""
 
-    def __init__(self, system: Model | Lindbladian) -> None:
+    def __init__(self, system: Model | Lindbladian, kick: SiteSum | None) -> None:
         model = system if isinstance(system, Model) else system.model
         jumps = () if isinstance(system, Model) else system._jump_operators
         assert model._sites is not None
@@ -73,41 +75,41 @@ class _Maps:
         # On such sites every operator is a sum.
         self.terms = [term for term in model.generators.values() if isinstance(term, SiteSum)]
         self.jumps = [jump for jump in jumps if isinstance(jump, SiteSum)]
+        self.kick = SiteSum({}, self.sites) if kick is None else kick
+        self._telling_sites = telling_cutoff([*self.terms, *self.jumps, self.kick], self.sites)
 
     def headroom(self) -> int:
         """The r of the proof, and at least 1, so that the highest level is always empty."""
         most = 1
         for site in self.sites.unbounded:
-            for term in self.terms:
+            for term in (*self.terms, self.kick):
                 most = max([most, *_rises(term, site)])
             for jump in self.jumps:
                 if rises := _rises(jump, site):
                     most = max(most, max(rises), max(rises) - min(rises))
         return most
 
-    def moves(self) -> set[Move] | None:
-        """Moves such that a charge which none of them raises is raised by no map. None if they are too many.
+    @property
+    def has_listed_moves(self) -> bool:
+        """Whether `symbolic_moves` lists every move in full."""
+        strings = itertools.chain(*(operator.terms for operator in (*self.terms, *self.jumps, self.kick)))
+        return all(string.x.bit_count() <= MOST_FLIPS for string in strings)
 
-        With more levels than any word has letters, the corners of normal-ordered products are independent.
-        So a move cancels there only if it does with no cut-off.
-        """
-        longest = 0
-        for operator in (*self.terms, *self.jumps):
-            for string in operator.terms:
-                if string.x.bit_count() > MOST_FLIPS:
-                    return None
-                longest = max([longest, *(len(word) for _, word in words_of(string))])
-        sites = self.sites.cut_off(max(longest + 1, _FEWEST_LEVELS))
+    def moves_of(self, operator: SiteSum) -> list[Move]:
+        return sorted(symbolic_moves(operator.cut_off(self._telling_sites)), key=sorted)
+
+    def moves(self) -> list[Move]:
+        """Moves such that a charge which none of them raises is raised by no map."""
         moves: set[Move] = set()
         for term in self.terms:
-            moves |= symbolic_moves(term.cut_off(sites))
+            moves.update(self.moves_of(term))
         for jump in self.jumps:
-            of_jump = sorted(symbolic_moves(jump.cut_off(sites)), key=sorted)
+            of_jump = self.moves_of(jump)
             moves.update(of_jump)
             # A†A keeps the charge if all the moves of A change it alike.
             for first, second in itertools.pairwise(of_jump):
                 moves |= {move_difference(first, second), move_difference(second, first)}
-        return moves
+        return sorted(moves, key=sorted)
 
 
 # ---- The proof by a charge
@@ -136,11 +138,15 @@ def _proposed_weights(moves: Sequence[Move], sites: Sites) -> list[Fraction] | N
     return [Fraction(weight).limit_denominator(_LARGEST_DENOMINATOR) for weight in weights.tolist()]
 
 
+def _charge_added(move: Move, weights: Sequence[Fraction]) -> Fraction:
+    return Fraction(sum(weights[site] * change for site, change in move))
+
+
 def is_bounding_charge(weights: Sequence[Fraction], moves: Sequence[Move], sites: Sites) -> bool:
     """The exact check: each boson has a positive weight, and no move raises the charge."""
     if any(weights[site] <= 0 for site in sites.unbounded):
         return False
-    return all(sum(weights[site] * change for site, change in move) <= 0 for move in moves)
+    return all(_charge_added(move, weights) <= 0 for move in moves)
 
 
 def _largest_charge(state: FockState, weights: Sequence[Fraction]) -> Fraction:
@@ -156,13 +162,13 @@ def _largest_charge(state: FockState, weights: Sequence[Fraction]) -> Fraction:
 
 def _bound_by_charge(maps: _Maps, states: Sequence[FockState], start: int) -> int | None:
     """The t of the proof, if a charge gives one. The states have up to `start` quanta on a site."""
-    found = maps.moves()
-    if found is None:
+    if not maps.has_listed_moves:
         return None
     sites = maps.sites
-    moves = sorted(found, key=sorted)
+    moves = maps.moves()
+    kicks = maps.moves_of(maps.kick)
     raised: set[int] = set()
-    for move in moves:
+    for move in (*moves, *kicks):
         raised.update(site for site, change in move if change > 0 and sites.kinds[site].is_unbounded)
     if not raised:
         return start
@@ -174,6 +180,7 @@ def _bound_by_charge(maps: _Maps, states: Sequence[FockState], start: int) -> in
         weights = proposed
     # One boson has the most quanta when it holds all the charge that the other sites can give up.
     charge = max(_largest_charge(state, weights) for state in states)
+    charge += max([Fraction(0), *(_charge_added(move, weights) for move in kicks)])
     for weight, kind in zip(weights, sites.kinds):
         if weight < 0:
             charge -= weight * (kind.levels - 1)
@@ -206,6 +213,7 @@ class _Search:
             cut = jump.cut_off(self._sites)
             adjoint = cut.adjoint()
             self._maps += [[adjoint], [adjoint, cut]]
+        self._kick = maps.kick.cut_off(self._sites).adjoint()
 
     def _vectors_of(self, state: FockState) -> Iterator[State]:
         """Vectors whose span holds the state. A mixed site is given each of its levels in turn."""
@@ -264,6 +272,14 @@ class _Search:
         for state in states:
             for vector in self._vectors_of(state):
                 self._add(self._bra(vector))
+        self._close()
+        for bra in list(self._span.rows.values()):
+            if not self._is_past_limits:
+                self._add(self._times(bra, self._kick))
+        self._close()
+        return not self._is_past_limits
+
+    def _close(self) -> None:
         while self._waiting and not self._is_past_limits:
             require_time()
             _, _, bra = heapq.heappop(self._waiting)
@@ -274,7 +290,6 @@ class _Search:
                 self._add(image)
                 if self._is_past_limits:
                     break
-        return not self._is_past_limits
 
 
 # ---- The cut-off
@@ -288,23 +303,21 @@ def _cure(sites: Sites, quanta: int) -> str:
 
 
 def _fock_states(system: Model | Lindbladian, values: Sequence[Any], floats: str | None) -> list[FockState]:
-    """The states, with each mixture taken apart. They are read again later, so no note is kept."""
+    """The states, with each mixture taken apart."""
     reader = system._reader(floats)
     parts: list[Any] = []
-    with collected_notes():
-        for index, value in enumerate(values):
-            reader.where = "the state" if len(values) == 1 else f"state {index}"
-            if isinstance(system, Lindbladian):
-                parts += [part for _, part in read_density(value, None, reader).parts]
-            else:
-                with located(reader.where):
-                    parts.append(read_state(value, None, reader))
+    for index, value in enumerate(values):
+        reader.where = "the state" if len(values) == 1 else f"state {index}"
+        if isinstance(system, Lindbladian):
+            parts += [part for _, part in read_density(value, None, reader).parts]
+        else:
+            with located(reader.where):
+                parts.append(read_state(value, None, reader))
     return parts
 
 
-def proved_levels(system: Model | Lindbladian, states: Sequence[FockState]) -> int:
+def _proved_levels(maps: _Maps, states: Sequence[FockState]) -> int:
     """A number of levels, for every unbounded site, with which the states have their true orbit."""
-    maps = _Maps(system)
     start = 0
     for state in states:
         if state.highest_level is None:
@@ -316,8 +329,7 @@ def proved_levels(system: Model | Lindbladian, states: Sequence[FockState]) -> i
     quanta = _bound_by_charge(maps, states, start) if states else 0
     if quanta is None:
         search = _Search(maps, start)
-        with collected_notes():
-            is_closed = search.closes(states)
+        is_closed = search.closes(states)
         quanta = search.quanta
         if not is_closed:
             noun = "quantum" if quanta == 1 else "quanta"
@@ -328,7 +340,7 @@ def proved_levels(system: Model | Lindbladian, states: Sequence[FockState]) -> i
     return max(quanta + maps.headroom() + 1, _FEWEST_LEVELS)
 
 
-def holding_orbit(system: System, states: Sequence[Any], floats: str | None) -> System:
+def holding_orbit(system: System, states: Sequence[Any], floats: str | None, kick: Any = None) -> System:
     """The system on a finite space that holds the orbit of these states, or of its own if there are none.
 
     A finite system is returned as it is. Otherwise the result has the user's system as `_uncut`, and reads
@@ -338,16 +350,41 @@ def holding_orbit(system: System, states: Sequence[Any], floats: str | None) -> 
     if not model._unbounded:
         return system
     values = [state for state in states if state is not None] or system.states
-    levels = proved_levels(system, _fock_states(system, values, floats))
+    read = None if kick is None else model.operator(kick, floats=floats)
+    assert read is None or isinstance(read, SiteSum)
+    levels = _proved_levels(_Maps(system, read), _fock_states(system, values, floats))
     return system._cut_off(levels, holds_orbit=True)  # type: ignore[return-value]
 
 
 def holding_orbit_instead(
-    error: LimitError, system: System, states: Sequence[Any], floats: str | None
+    error: ExactredError, system: System, states: Sequence[Any], floats: str | None, kick: Any = None
 ) -> System:
     """As `holding_orbit`, where some observables did not close. If this fails too, `error` stands."""
+    require_time()
     try:
-        return holding_orbit(system, states, floats)
+        return holding_orbit(system, states, floats, kick)
     except OrbitNotClosedError:
         error.args = (f"no finite space was found that holds the states' evolution, and {error}",)
         raise error from None
+    except InfiniteSpaceError:
+        raise error from None
+
+
+def or_on_orbit(
+    ask: Callable[[Lindbladian], Answer],
+    system: Lindbladian,
+    states: Sequence[Any],
+    floats: str | None,
+    kick: Any = None,
+) -> Answer:
+    """Ask about observables. If their equations do not close with no cut-off, the orbit may still do so.
+
+    That is the case of Jaynes and Cummings.
+    """
+    try:
+        return ask(system)
+    except (LimitError, InfiniteSpaceError) as error:
+        if not system.model._unbounded:
+            raise
+        finite = holding_orbit_instead(error, system, states, floats, kick)
+    return ask(finite)

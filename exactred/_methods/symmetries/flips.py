@@ -16,6 +16,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 
 from ..._arithmetic.binary import BinarySpan, set_bits
+from ..._model.moves import telling_cutoff
 from ..._model.site_sums import Given, SiteSum, Symbolic
 from ..._numbers.numbers import ZERO, Number
 from ..._operators.local import word_adjoint
@@ -272,8 +273,12 @@ def find_level_maps(expansion: Expansion, operators: Sequence[Given]) -> Iterato
 
     # A generator is a sum of independent pieces, each of which moves every large site by a fixed step.
     # So the sum of the levels is conserved modulo whatever divides the total step of every piece.
+    finite = generators
+    if sites.unbounded:
+        telling = telling_cutoff(generators, sites)
+        finite = [generator.cut_off(telling) for generator in generators]
     modulus = 0
-    for generator in generators:
+    for generator in finite:
         for piece in generator.shifts.pieces:
             modulus = math.gcd(modulus, sum(shift.step for shift in piece.shifts))
     yield from charge_maps(sites, modulus)
