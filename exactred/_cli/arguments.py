@@ -379,6 +379,7 @@ def _add_symmetries(commands: _Commands) -> None:
         action=argparse.BooleanOptionalAction,
         help="hold them against the commutant at any size, or not at all; by default, if the model is small",
     )
+    _jumps(parser)
 
 
 def _add_pauli(commands: _Commands) -> None:

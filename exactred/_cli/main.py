@@ -60,7 +60,16 @@ _QUESTIONS: dict[str, Callable[[Any, argparse.Namespace], Answer]] = {
     "pauli": closed_systems.run_pauli,
 }
 _CUTOFF_ADVICE = re.compile('as in sites=(?="[^"]*boson-[^"]*"[.])')  # as `Sites.cutoff_advice` is quoted
-_FOR_OPEN_SYSTEMS = ("reduce", "evolve", "modes", "observables", "steady", "correlation", "formula")
+_FOR_OPEN_SYSTEMS = (
+    "reduce",
+    "evolve",
+    "modes",
+    "observables",
+    "steady",
+    "correlation",
+    "formula",
+    "symmetries",
+)
 
 
 def _verify(options: argparse.Namespace) -> int:

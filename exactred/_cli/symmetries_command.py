@@ -11,14 +11,15 @@ from .._model.model import Model
 from .._questions.orbits import Orbit
 from .._questions.quantum_numbers import sector_text
 from .._questions.structure import Structure
-from .._questions.symmetries import Symmetries, symmetries
+from .._questions.symmetries import SitePermutation, Symmetries, symmetries
+from .._systems.lindbladian import Lindbladian
 from ..plots import _literal
 from .answers import Answer, Lines
 
 _MARKERS = "osD^vP"  # Matplotlib's names for six shapes, one for each permutation that is drawn
 
 
-def find_symmetries(model: Model, options: argparse.Namespace) -> Answer:
+def find_symmetries(model: Model | Lindbladian, options: argparse.Namespace) -> Answer:
     if options.certificate:
         raise InputError(
             "symmetries have no certificate. For the commutant's, use exactred decompose --certificate."
@@ -54,9 +55,13 @@ def orbit_labels(orbit: Orbit, options: argparse.Namespace) -> dict[str, Any]:
 
 def draw_permutations(found: Symmetries, _: argparse.Namespace, ax: Any) -> None:
     """Where each generator takes each site, under the names of the conserved operators."""
-    for number, permutation in enumerate(found.permutations[: len(_MARKERS)]):
-        ax.plot(permutation, _MARKERS[number], fillstyle="none", label=permutation.name)
-    if found.permutations:
+    labelled = {permutation.name: permutation for permutation in found.permutations}
+    for name, symmetry in found.weak.items():
+        if isinstance(symmetry, SitePermutation):
+            labelled[f"{name} (weak)"] = symmetry
+    for marker, (label, permutation) in zip(_MARKERS, labelled.items()):
+        ax.plot(permutation, marker, fillstyle="none", label=label)
+    if labelled:
         ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
     else:
         ax.text(0.5, 0.5, "no permutation", ha="center", transform=ax.transAxes)

@@ -642,8 +642,8 @@ def require_model(model: object) -> Model:
     if getattr(model, "is_open", False) is True:
         raise InputError(
             "this question has no meaning for an open system. A Lindbladian takes er.orbit, er.observables,"
-            " er.reduce and er.steady_states. Ask about its Hamiltonian with system.model, or about the"
-            " algebra of H and the jumps with er.Model([...], adjoints=True)."
+            " er.reduce, er.steady_states, er.correlation and er.symmetries. Ask about its Hamiltonian with"
+            " system.model, or about the algebra of H and the jumps with er.Model([...], adjoints=True)."
         )
     if not isinstance(model, Model):
         refuse_graph(model)

@@ -9,7 +9,7 @@ from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -35,6 +35,14 @@ from .top_levels import WatchedBoson
 # The state may visit the cut-off between two of the user's times, so it is looked at this often at least.
 _FEWEST_LOOKS = 16
 _NOT_WORKED_OUT = "the weight on the top level was not worked out"
+
+_OTHER_CALLS = {
+    "modes": "nothing decays in a closed model. For its energies, use .levels(at).",
+    "levels": (
+        "it evolves operators, and no state vector. For its frequencies and rates of decay, use .modes(at)."
+        " For energies, use er.reduce(model, state).levels(at) on a closed model, such as system.model."
+    ),
+}
 
 
 class Run(NamedTuple):
@@ -107,6 +115,14 @@ class EvolvingResult(Result):
 
     All that is simulated is floating point, in the coordinates of `to_numpy`.
     """
+
+    if not TYPE_CHECKING:  # which would take any attribute for valid
+
+        def __getattr__(self, name: str) -> Any:
+            """Closed models have `levels`, and linear ones have `modes`. Name the one that this has."""
+            if name in _OTHER_CALLS:
+                raise AttributeError(f"{type(self).__name__} has no {name}: {_OTHER_CALLS[name]}")
+            return object.__getattribute__(self, name)
 
     @property
     @abstractmethod

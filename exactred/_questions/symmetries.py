@@ -3,6 +3,8 @@
 They generate a part of the commutant. If that part is all of it, the list is complete, and otherwise there is
 a hidden symmetry. The list needs no matrix of the whole space, but the comparison does, so it is made on
 first use, and only for a small model unless the user insists.
+
+For an open system all this is about the strong symmetries, and the weak ones are listed beside them.
 """
 
 from collections.abc import Callable, Sequence
@@ -20,22 +22,30 @@ from .._float_rules.float_record import FloatRecord
 from .._groups.permutation_groups import cycles_of
 from .._methods.blocks.block_methods import find_blocks
 from .._methods.explaining.symmetry_algebra import explained_dim, is_within_reach
-from .._methods.symmetries.symmetry_kinds import ConservedSum, Move, Symmetry
+from .._methods.symmetries.open_searches import StrongSearch, WeakSearch
+from .._methods.symmetries.symmetry_kinds import ConservedSum, FlippedMove, Move, Symmetry
 from .._methods.symmetries.visible_symmetries import Visible
-from .._model.site_sums import Given
-from .._systems.given_models import ReadingWithFloats, as_model
+from .._numbers.integers import Array
+from .._systems.given_models import ReadingWithFloats, as_model_or_system
+from .._systems.lindbladian import Lindbladian
 from .doubts import warn_if_rounded
 from .results import Result, Subject, latex_count, shown
+from .top_levels import WatchedBoson, watched_bosons
 
 _SECONDS = 30  # for each dimension that nobody insisted on; a model within reach needs a few
 _LISTED = 24  # lines in one row of the table
 _WIDEST_NAME = 36  # a longer name pushes its own description along, and not the others
+_MEANING = (
+    "strong (conserved, permutations): its value never changes, so the system stays in its sector\n"
+    "weak: L splits into blocks and keeps a symmetric state symmetric, but the value may change"
+)
 
 
 class SitePermutation(tuple[int, ...]):
     """A tuple of images: what stands on site s moves to site `permutation[s]`.
 
-    For a model of matrices without sites, it permutes the basis states.
+    For a model of matrices without sites, it permutes the basis states. An open system may have one that is
+    a symmetry only if a flip follows it, such as "reflection with spin flip". Its operator includes the flip.
 
     Examples:
         >>> translation, reflection = er.symmetries(er.models.ising(4)).permutations
@@ -82,11 +92,29 @@ class SitePermutation(tuple[int, ...]):
         """
         return self._move.operator
 
+    def to_numpy(self) -> Array:
+        """The floating dense matrix of `operator()`, as the other symmetries have one."""
+        return self.operator().to_numpy()
+
     def __repr__(self) -> str:
         return f"<{self.name} {tuple(self)}>"
 
     def _json_(self) -> dict[str, Any]:
-        return {"name": self.name, "order": self.order, "images": tuple(self)}
+        entries = {"name": self.name, "order": self.order, "images": tuple(self)}
+        if isinstance(self._move, FlippedMove):
+            entries["flip"] = self._move.flip.formula
+        return entries
+
+
+def _by_name(symmetries: Sequence[Symmetry]) -> dict[str, Any]:
+    """Each symmetry as users are given it."""
+    named: dict[str, Any] = {}
+    for symmetry in symmetries:
+        if isinstance(symmetry, Move):
+            named[symmetry.name] = SitePermutation._of(symmetry)
+        else:
+            named[symmetry.name] = symmetry.operator if symmetry.has_operator else symmetry.formula
+    return named
 
 
 def _is_product_of_sums(symmetry: Symmetry) -> bool:
@@ -117,10 +145,20 @@ def _lines(symmetries: Sequence[Symmetry], describe: Callable[[Symmetry], str]) 
     return "\n".join(lines)
 
 
+def _listed_row(symmetries: Sequence[Symmetry]) -> str:
+    """The sums that are products of other sums are only counted."""
+    listed = [symmetry for symmetry in symmetries if not _is_product_of_sums(symmetry)]
+    row = _lines(listed, _description)
+    if products := len(symmetries) - len(listed):
+        row += f"\nand {products} {plural('product', products)} of these sums"
+    return row
+
+
 class Symmetries(Result):
     """Named operators and permutations, each of which commutes exactly with every term of the model.
 
-    `er.symmetries` returns it.
+    `er.symmetries` returns it. For an open system they are the strong symmetries, which also commute with
+    every jump and its adjoint, and `weak` has the others.
     """
 
     _brief = ("weight", "group_order")
@@ -129,6 +167,16 @@ class Symmetries(Result):
         self._found = found
         self._compare = compare
         self._listed = found.conserved
+        self._weak: list[Symmetry] = []
+        self._not_searched = found.notes
+        if isinstance(found, StrongSearch):
+            weak = WeakSearch(found)
+            self._weak = [*weak.conserved, *weak.moves]
+            self._not_searched = list(dict.fromkeys(found.notes + weak.notes))
+
+    @property
+    def _system(self) -> Lindbladian | None:
+        return self._found.system if isinstance(self._found, StrongSearch) else None
 
     @property
     def weight(self) -> int:
@@ -136,12 +184,22 @@ class Symmetries(Result):
         return self._found.weight
 
     @property
-    def conserved(self) -> dict[str, Given]:
+    def conserved(self) -> dict[str, Any]:
         """Each operator under its name: a basis of the conserved sums, then generators of the products.
 
-        All are Hermitian, except for Z_m charges and cyclic shifts, which are unitary.
+        All are Hermitian, except for Z_m charges and cyclic shifts, which are unitary. A parity or a Z_m
+        charge on a boson with no cut-off is no polynomial in a and a†, so it is given as text.
         """
-        return {symmetry.name: symmetry.operator for symmetry in self._listed}
+        return _by_name(self._listed)
+
+    @property
+    def weak(self) -> dict[str, Any]:
+        """An open system's weak symmetries that are not strong, by name. A closed model has none.
+
+        For a sum Q, ρ ↦ [Q, ρ] commutes with each term of L, and for a unitary U so does ρ ↦ UρU†. They are
+        given as in `conserved`, and then come the permutations, each a `SitePermutation`.
+        """
+        return _by_name(self._weak)
 
     @property
     def permutations(self) -> list[SitePermutation]:
@@ -157,7 +215,7 @@ class Symmetries(Result):
         """A dimension for the comparison, or None if it was declined, or would take long unasked."""
         if self._compare:
             return compute()
-        if self._compare is None and is_within_reach(self._found.model):
+        if self._compare is None and not self._found.model._unbounded and is_within_reach(self._found.model):
             try:
                 with limits(seconds=_SECONDS):
                     return compute()
@@ -185,12 +243,29 @@ class Symmetries(Result):
     @property
     def floats(self) -> FloatRecord:
         """How the model's floats were read."""
-        return self._found.model.floats
+        return (self._system or self._found.model).floats
 
     @property
     def not_searched(self) -> list[str]:
         """A sentence for each kind of symmetry that was not looked for."""
-        return list(self._found.notes)
+        return list(self._not_searched)
+
+    @property
+    def searched(self) -> str:
+        """A sentence on the kinds of symmetry that were looked for."""
+        sums = f"sums of operators on {self.weight} {plural('site', self.weight)}"
+        expansion = self._found.expansion
+        if expansion is None:
+            return "sectors of the basis states, and their permutations"
+        kinds = [sums, "flips and parities"]
+        if not expansion.sites.are_two_level:
+            kinds.append("Z_m charges")
+        ending = "" if self._system is None else ", also with a flip"
+        return f"{', '.join(kinds)}, and permutations of the sites{ending}"
+
+    @cached_property
+    def _bosons(self) -> list[WatchedBoson]:
+        return watched_bosons(self._system or self._found.model)
 
     @property
     def _subject(self) -> Subject:
@@ -199,7 +274,11 @@ class Symmetries(Result):
     def _figures(self) -> dict[str, Any]:
         """The main attributes by name, with each conserved operator as text."""
         conserved = {name: _as_text(operator) for name, operator in self.conserved.items()}
-        figures = {"conserved": conserved} | self._attributes("permutations", "group_order", "weight")
+        figures: dict[str, Any] = {"conserved": conserved}
+        if self._system is not None:
+            figures["weak"] = {name: _as_text(operator) for name, operator in self.weak.items()}
+            figures["searched"] = self.searched
+        figures |= self._attributes("permutations", "group_order", "weight")
         figures |= self._attributes("explained_dim", "commutant_dim", "is_complete", "floats")
         if self.not_searched:
             figures |= self._attributes("not_searched")
@@ -211,6 +290,8 @@ class Symmetries(Result):
         if self.explained_dim is None or self.commutant_dim is None:
             if self._compare is False:
                 return "undecided: the commutant is not asked for"
+            if self._found.model._unbounded:
+                return "undecided: the commutant needs a finite space"
             return "undecided: the commutant is out of reach; compare=True or --compare insists"
         share = (
             f"{count_text(self.explained_dim)} of {count_text(self.commutant_dim)} dimensions of the"
@@ -227,30 +308,42 @@ class Symmetries(Result):
         return sentence
 
     def _conserved_row(self) -> str:
-        """The sums that are products of other sums are only counted."""
-        listed = [symmetry for symmetry in self._listed if not _is_product_of_sums(symmetry)]
-        row = _lines(listed, _description)
-        if products := len(self._listed) - len(listed):
-            row += f"\nand {products} {plural('product', products)} of these sums"
+        row = _listed_row(self._listed)
         if self._found.spin is not None:
             row += "\nSx, Sy and Sz together conserve the total spin: SU(2)"
         return row
 
     def _permutations_row(self) -> str:
-        row = _lines(self._found.moves, lambda move: move.formula)
-        if self._found.moves:
+        plain = [move for move in self._found.moves if not isinstance(move, FlippedMove)]
+        flipped = self._found.moves[len(plain) :]
+        lines = []
+        if plain:
             moved = "sites" if self._found.expansion is not None else "basis states"
-            row += f"\nwhich generate {shorten(shown(self.group_order))} permutations of the {moved}"
-        return row
+            lines.append(_lines(plain, lambda move: move.formula))
+            lines.append(f"which generate {shorten(shown(self.group_order))} permutations of the {moved}")
+        if flipped:
+            lines.append(_lines(flipped, lambda move: move.formula))
+        return "\n".join(lines) or "none"
+
+    def _open_rows(self) -> dict[str, str]:
+        return {
+            "weak": _listed_row(self._weak),
+            "meaning": _MEANING,
+            "searched": self.searched,
+            "explained": f"strong ones only: {self.explained}",
+        }
 
     def _figure_rows(self) -> dict[str, str]:
         rows = {
             "conserved": self._conserved_row(),
             "permutations": self._permutations_row(),
-            "weight": shown(self.weight),
-            "explained": self.explained,
-            "is_complete": shown(self.is_complete),
         }
+        if self._system is None:
+            rows["weight"] = shown(self.weight)
+            rows["explained"] = self.explained
+            rows["is_complete"] = shown(self.is_complete)
+        else:
+            rows |= self._open_rows()
         if self.not_searched:
             rows["not_searched"] = "\n".join(self.not_searched)
         if not self.floats._is_blank():
@@ -267,8 +360,10 @@ class Symmetries(Result):
         return rf"{group}, \quad \dim \mathcal{{S}} = {explained} {relation} {whole} = \dim \mathcal{{A}}'"
 
 
-def _as_text(operator: Given) -> str:
-    """A conserved operator for JSON. One that is a matrix is diagonal."""
+def _as_text(operator: Any) -> Any:
+    """A symmetry for JSON. One that is a matrix is diagonal, and a permutation has its own form."""
+    if isinstance(operator, SitePermutation):
+        return operator
     if isinstance(operator, SparseMatrix):
         diagonal = {row: value for row, _, value in operator.entries()}
         return "diag(" + ", ".join(str(diagonal.get(row, 0)) for row in range(operator.shape[0])) + ")"
@@ -290,7 +385,7 @@ def symmetries(
     the sites. Finding them needs no matrix of the whole space.
 
     Args:
-        model: The model. Each symmetry holds for all values of its parameters.
+        model: The model, or a `Lindbladian`. Each symmetry holds for all values of its parameters.
         weight: The most sites in one summand of a conserved sum. They need not be neighbours.
         compare: Whether to work out how much of the commutant they explain. By default that is done when it
             is first asked for, if the model is small enough. True does it at once, at any size.
@@ -300,7 +395,7 @@ def symmetries(
             some parameters are fixed first.
 
     Returns:
-        The symmetries.
+        The symmetries. An open system has strong ones, in `conserved` and `permutations`, and `weak` ones.
 
     Raises:
         InputError: The weight is not a whole number from 1 on.
@@ -312,13 +407,21 @@ def symmetries(
         (['total Sz', 'spin flip', 'parity'], [<reflection (5, 4, 3, 2, 1, 0)>])
         >>> found.explained_dim, found.commutant_dim, found.is_complete
         (24, 24, True)
+        >>> found = er.symmetries(er.Lindbladian("U*n0^2", {"kappa": "a0"}, sites="boson"))
+        >>> found.conserved, found.weak["n0"]
+        ({}, n0)
     """
-    model = as_model(model, reading)
-    model._require_finite("er.symmetries")
+    model = as_model_or_system(model, reading)
     if compare is not None and not isinstance(compare, bool):
         raise InputError("compare= must be True, False or None")
     with job(progress, executor):
-        found = Symmetries(Visible(model, whole_number(weight, "weight", 1)), compare)
+        weight = whole_number(weight, "weight", 1)
+        if isinstance(model, Lindbladian):
+            search: Visible = StrongSearch(model, weight)
+        else:
+            model._require_finite("er.symmetries")
+            search = Visible(model, weight)
+        found = Symmetries(search, compare)._noting(model.notes)
         warn_if_rounded(model.floats, "the symmetries")
         if compare:
             _ = found.is_complete

@@ -28,6 +28,7 @@ import number_scenarios as numbers
 import sector_scenarios as sectors
 import special_scenarios as special
 import steady_scenarios as steady
+import weak_scenarios as weak
 from switches import assuming, passing, replacing
 
 import exactred as er
@@ -58,7 +59,7 @@ from exactred._methods.sectors import graded_kernels, label_reading
 from exactred._methods.special import closure_drops, cyclic_drops
 from exactred._methods.spectra import aliasing, cyclic_subspaces, energy_levels, snapshot_ranks
 from exactred._methods.spectra import cyclic_spans as cyclic_sums
-from exactred._methods.symmetries import conserved_sums, flips, sum_names
+from exactred._methods.symmetries import conserved_sums, flips, form_moves, lindblad_forms, sum_names
 from exactred._numbers import integers, primes, roots
 from exactred._superoperators import operands
 
@@ -495,6 +496,16 @@ SYMMETRIES = [
         "a solved flip changes no sign: flips",
         assuming(flips, "find_flips", "not changed"),
         lie.a_wrong_solution_for_a_flip,
+    ),
+    Check(
+        "a flip mends the signs that a permutation leaves: an open system's permutations with a flip",
+        replacing(form_moves.FormMoves, "_changes_just", lambda moves, flip, signs: flip != 0),
+        weak.a_familiar_flip_that_leaves_wrong_signs,
+    ),
+    Check(
+        "a permutation of the levels keeps each term of L: an open system's level maps",
+        passing(lindblad_forms, "_keeps_forms"),
+        weak.a_shift_of_the_levels_that_moves_a_jump,
     ),
     Check(
         "the chosen symmetries are a whole basis: the commutant's basis",

@@ -156,8 +156,6 @@ def test_evolve_takes_a_system_or_its_saved_model(run):
     assert "only `exactred evolve`" in run("reduce", "small.toml", status=2)
 
 
-@pytest.mark.parametrize(
-    "command", ["algebra", "lie", "decompose", "symmetries", "pauli", "sampling", "crosscheck"]
-)
+@pytest.mark.parametrize("command", ["algebra", "lie", "decompose", "pauli", "sampling", "crosscheck"])
 def test_the_other_commands_say_that_they_have_no_meaning(run, command):
     assert "no meaning for an open system" in run(command, "atoms.toml", status=2)

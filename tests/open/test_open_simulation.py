@@ -171,7 +171,7 @@ def test_bad_input(call, message):
 @pytest.mark.parametrize(
     "question",
     [
-        *(er.algebra, er.commutant, er.decompose, er.lie_algebra, er.pauli_tests, er.symmetries),
+        *(er.algebra, er.commutant, er.decompose, er.lie_algebra, er.pauli_tests),
         *(er.reducibility, er.eigenstate, er.crosscheck),
         lambda system: er.sampling(system, "0", [1, 1, 0]),
         lambda system: er.cyclic_sum(system, "0", [[1, 1, 0]]),

@@ -12,6 +12,9 @@ it returns commutes exactly with every generator. `explaining` then turns them i
     sum_names           a basis of those sums with familiar names, such as "total Sz"
     flips               conserved products of one-site unitaries
     site_permutations   the permutations of the sites, with generators such as "translation"
+    open_searches       the strong and the weak symmetries of a Lindbladian, by the searches above
+    lindblad_forms      for those: a term of a Lindbladian, in a form that is unique
+    form_moves          the permutations that keep such forms, alone or with a flip
     wording             lists of sites, as text
 
 A *large* site has three or more levels. The *weight* of a product is the number of sites that it acts on.

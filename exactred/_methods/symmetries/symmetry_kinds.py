@@ -28,6 +28,7 @@ from ..._numbers.numbers import IMAGINARY, ONE, root_of_unity
 from ..._operators.local import LocalMatrix, LocalWord
 from ..._operators.sites import Sites
 from ..._operators.strings import PauliString, SiteString
+from .wording import listing
 
 
 @cache
@@ -281,3 +282,23 @@ class Move(MonomialMatrix):
     @property
     def operator(self) -> SparseMatrix:
         return self.cheapest
+
+
+@dataclass(eq=False)
+class FlippedMove(Move):
+    """A permutation of the sites, and then a flip. `order` is that of the permutation alone."""
+
+    flip: Flip = field(kw_only=True)
+
+    @classmethod
+    def of(cls, move: Move, fermions: int, flip: Flip) -> "FlippedMove":
+        """Named for both."""
+        cycles = move.formula or "".join(f"({listing(cycle, ' ')})" for cycle in cycles_of(move.images))
+        name = f"{move.name} with {flip.name}"
+        formula = f"{cycles}, then {flip.formula}"
+        return cls(move.images, flip.sites, fermions, move.kind, flip=flip, name=name, formula=formula)
+
+    def on_basis(self, indices: Array) -> tuple[Array, Array]:
+        moved, powers = super().on_basis(indices)
+        images, more_powers = self.flip.on_basis(moved)
+        return images, (powers + more_powers) % 4
