@@ -26,6 +26,7 @@ from .._base.errors import LimitError
 from .._base.jobs import report
 from .._base.limits import require_memory
 from .._base.text import count_text
+from .._base.warning import warn
 from .._closure.lumping import lump
 from .._closure.multimodular import ModularImage, guesses
 from .._closure.recurrences import recurrence
@@ -38,12 +39,13 @@ from .._numbers.primes import Place, places, primes, splits_often
 _PROBE_ENTRIES = 1000  # a row with entries up to this size is rarely orthogonal to an eigenvector
 _SQUARED_SIZE = 48  # a dense matrix up to this size is squared in about the time of one call of NumPy
 # Work is counted as entries × degree² × the bits that a product adds. The random Ising chain of 10 has 10¹¹,
-# and takes 9 s. A polynomial is refused if it needs more than these seconds, and than the user's own limit.
+# and takes 9 s. Past the first of these times there is a warning. Past the second, or the user's own limit
+# if that is shorter than the first, the job is refused.
 _WORK_PER_SECOND = 10**10
-_LONGEST_SECONDS = 3 * 3600
+_LONG_SECONDS = 3600
+_HOPELESS_SECONDS = 7 * 24 * 3600
 _CURES = (
     "Take a smaller system. Floating dynamics needs no polynomial: use er.reduce(model, state).evolve(...)."
-    " To try all the same, allow the time with er.limits(seconds=...) or --max-seconds."
 )
 
 
@@ -100,10 +102,8 @@ def _row_norm(matrix: SparseMatrix) -> int:
     return integers.bound(matrix.values.parts) * matrix.longest_row
 
 
-def _highest_degree(matrix: SparseMatrix) -> int:
-    """The highest degree of a minimal polynomial that takes no more work than is allowed."""
-    deadline = current_deadline()
-    seconds = max(_LONGEST_SECONDS, deadline.seconds if deadline else 0)
+def _highest_degree(matrix: SparseMatrix, seconds: float) -> int:
+    """The highest degree of a minimal polynomial that is found in about this time."""
     # Each of some `degree` products multiplies every entry by a number of `degree` times this many bits.
     work_per_squared_degree = max(len(matrix.indices) * _row_norm(matrix).bit_length(), 1)
     return int(min(math.sqrt(seconds * _WORK_PER_SECOND / work_per_squared_degree), matrix.shape[0]))
@@ -112,19 +112,26 @@ def _highest_degree(matrix: SparseMatrix) -> int:
 def _degree_bound(matrix: SparseMatrix, vector: ExactMatrix, probe: ExactMatrix, place: Place) -> int:
     """A lower bound on the minimal polynomial's degree: that of the moments' recurrence modulo a prime.
 
-    The job is refused as soon as that bound shows it to have no hope.
+    As soon as that bound shows the job to be very long, it says so.
     """
     column = vector.values.numerators_at(place)
     row = probe.values.numerators_at(place)
     size = matrix.shape[0]
-    highest = _highest_degree(matrix)
-    degree = recurrence(ModularMap.of(matrix, place), column, row, min(size, highest + 1)).length
-    if degree > highest:
-        raise LimitError(
+    action = ModularMap.of(matrix, place)
+    deadline = current_deadline()
+    for seconds, duration in ((_LONG_SECONDS, "an hour"), (_HOPELESS_SECONDS, "a week")):
+        highest = _highest_degree(matrix, seconds)
+        degree = recurrence(action, column, row, min(size, highest + 1)).length
+        if degree <= highest:
+            return degree
+        message = (
             f"the minimal polynomial has a degree of at least {degree}, on {count_text(size)} coordinates."
-            f" Finding it would take hours at the least. {_CURES}"
+            f" Finding it would take more than {duration}. {_CURES}"
         )
-    return degree
+        if seconds == _HOPELESS_SECONDS or (deadline and deadline.seconds < seconds):
+            break
+        warn(message, RuntimeWarning)
+    raise LimitError(message)
 
 
 def _image(moments: Coordinates, place: Place) -> ModularImage | None:

@@ -113,13 +113,16 @@ def test_a_waiting_orbit_gives_the_same_answers(monkeypatch):
     assert answers() == plain
 
 
-def test_a_hopeless_polynomial_is_refused_unless_the_time_is_allowed(monkeypatch):
-    monkeypatch.setattr(krylov, "_WORK_PER_SECOND", 1)
+def test_a_long_polynomial_draws_a_warning_and_a_hopeless_one_is_refused(monkeypatch):
     model = open_chain(6, "X", "Z")
-    with pytest.raises(er.LimitError, match=r"degree of at least .* er\.limits\(seconds"):
-        er.sampling(model, "0", [1, 2, 3])
-    with er.limits(seconds=10**9):
+    monkeypatch.setattr(krylov, "_WORK_PER_SECOND", 50)
+    with pytest.warns(RuntimeWarning, match="degree of at least .* more than an hour"):
         assert er.sampling(model, "0", [1, 2, 3]).dim == 36  # the states that are even under reflection
+    with er.limits(seconds=600), pytest.raises(er.LimitError, match="more than an hour"):
+        er.sampling(model, "0", [1, 2, 3])
+    monkeypatch.setattr(krylov, "_WORK_PER_SECOND", 0.1)
+    with pytest.warns(RuntimeWarning), pytest.raises(er.LimitError, match="more than a week"):
+        er.sampling(model, "0", [1, 2, 3])
 
 
 def test_a_sum_whose_vectors_cannot_fit_is_refused_before_its_orbit(monkeypatch):
