@@ -419,7 +419,6 @@ def symmetries(
         if isinstance(model, Lindbladian):
             search: Visible = StrongSearch(model, weight)
         else:
-            model._require_finite("er.symmetries")
             search = Visible(model, weight)
         found = Symmetries(search, compare)._noting(model.notes)
         warn_if_rounded(model.floats, "the symmetries")

@@ -127,3 +127,17 @@ def test_states_that_need_a_cutoff(state):
 def test_wrong_states(state, message):
     with pytest.raises(er.InputError, match=message):
         er.Model.parse("w*n0", sites="boson,qubit", state=state)
+
+
+@pytest.mark.parametrize(
+    ("text", "sites", "names"),
+    [
+        ("w*n0 + d*Z1 + g*(adag0 Sm1 + a0 Sp1)", "boson,qubit", ["excitation number", "parity"]),
+        ("w*n0 + d*Z1 + g*(a0 + adag0) X1", "boson,qubit", ["parity"]),
+        ("w*n0 + adag0^3 + a0^3", "boson", ["Z_3 charge"]),
+        ("w*n0 + adag0^3 + a0^3 + u*(adag0^40 + a0^40)", "boson", []),
+    ],
+)
+def test_symmetries_of_a_closed_model(text, sites, names):
+    found = er.symmetries(text, sites=sites)
+    assert (list(found.conserved), found.is_complete) == (names, None)
