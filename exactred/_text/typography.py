@@ -7,11 +7,12 @@ A text is *paper notation* if it has a sign that plain text never has, such as a
 then are names such as σ_z operators, so plain text has one meaning whatever paper notation may add.
 """
 
+import difflib
 import re
 import unicodedata
 from typing import NamedTuple
 
-from .._base.errors import InputError, choices
+from .._base.errors import InputError
 from .names import normal_name
 from .tokens import HAT, plain, position
 
@@ -45,7 +46,20 @@ _CURES = {
     "bar": "Give the parameter another name, such as J'. For the other spin, write the two terms apart.",
     "over": "Write \\frac{a}{b}.",
     "in": "Write \\sum_i, \\sum_{i=0}^{3}, or \\sum_{\\langle i,j\\rangle} with edges=.",
+    "infty": "A sum needs a last value, as in \\sum_{i=0}^{3}.",
+    "cdots": "Write the terms out, or use \\sum_i.",
 }
+_CURES |= dict.fromkeys(
+    ["int", "iint", "iiint", "oint", "partial", "nabla"],
+    "A model has finitely many sites: put it on a lattice or in a basis of modes, and use \\sum_i.",
+)
+_CURES |= dict.fromkeys(
+    ["sinh", "cosh", "tanh", "coth", "cot", "ln", "log", "arcsin", "arccos", "arctan"],
+    "Give the function's value a name, and it is a parameter.",
+)
+_CURES |= dict.fromkeys(["bra", "ket", "ketbra"], "Write an outer product with its site, as in |0><1|_2.")
+# The likeness at which a command is taken for a misspelling. \sigam has 0.8 to \sigma, \min 0.67 to \sin.
+_MISSPELLING = 0.8
 _RAISED = "ˣʸᶻ⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹⁽⁾ⁱʲ"
 _LOWERED = "₀₁₂₃₄₅₆₇₈₉₊₋ᵢⱼₖₗₘₙₓ"
 _VERBATIM = r"""\#[^\n]*|\([ ]?(?:wires=)?\[?(?:'[^'\n]*'|"[^"\n]*")\]?[ ]?\)"""  # comments, named wires
@@ -107,13 +121,21 @@ class Typed(NamedTuple):
     origins: list[int]
 
 
+def _cure(name: str) -> str:
+    """What to write in place of a command that is not read. Most are good LaTeX, and no misspellings."""
+    if name in _CURES:
+        return _CURES[name]
+    close = difflib.get_close_matches(name, _COMMANDS, n=1, cutoff=_MISSPELLING)
+    if close:
+        return f"Did you mean \\{close[0]}?"
+    return "Write the term with operators, Greek letters, \\sum, \\frac and \\sqrt, and expand any macro."
+
+
 def _command(text: str, match: re.Match[str]) -> str:
     name = match["command"]
     if name not in _COMMANDS:
-        known = [f"\\{command}" for command in _COMMANDS if command.isalpha()]
-        cure = _CURES.get(name) or choices(f"\\{name}", known)
         raise InputError(
-            f"{position(text, match.start())}: \\{name[:30]} is not a command that is read. {cure}"
+            f"{position(text, match.start())}: \\{name[:30]} is not a command that is read. {_cure(name)}"
         )
     return _COMMANDS[name]
 
