@@ -22,6 +22,8 @@ from ..._model.site_sums import Given
 from ..._model.states import signed_product
 from ..._numbers.fields import RATIONALS
 from ..._numbers.numbers import Number, from_root, rational, root_of_unity
+from ..._operators import terms
+from ..._operators.letters import local_product
 from ..._operators.sites import QUBIT
 from ..._operators.strings import PauliString
 from ..blocks.block_decomposition import BlockDecomposition
@@ -179,11 +181,14 @@ class _Labeller:
     def _class_spins(self) -> Iterator[Quantity]:
         """The total spin of each class, unless that is the conserved total spin over again."""
         spin_count = sum(kind.startswith(("qubit", "spin")) for kind in self.model.kinds or ())
+        expansion = self.found.expansion
         for sites in self._classes:
+            assert expansion is not None
             if len(sites) < spin_count or self.found.spin is None:
                 operators = []
-                for axis in "xyz":
-                    operators.append(self.model.operator(" + ".join(f"S{axis}{site}" for site in sites)))
+                for name in ("Sx", "Sy", "Sz"):
+                    summands = [local_product([(site, name)], expansion.sites) for site in sites]
+                    operators.append(expansion.symbolic(terms.total(summands)))
                 yield _total_spin(spin_heading(self.found, sites), self._axes(operators))
 
     def _sums(self, axes: Sequence[SparseMatrix]) -> Iterator[Quantity]:
