@@ -42,7 +42,7 @@ _PAULIS = {X: "X", ZX: "Y", Z: "Z"}
 # That test took 2.0 s of the 3.3 s for checking an observable space of 12 interchangeable qubits.
 _MOST_PLAIN_WORDS = 256
 # A witness over ℚ has one root and half the integers, and its bound is the search's own. It needs version 3,
-# so a small closure does without. For Z0 on an XXZ chain of 8, writing and checking take 4.0 s with i.
+# so a small closure does without. For Z0 on an XXZ chain of 8, writing and checking take 1.6 s and not 4.0.
 _MOST_CLASSES_WITH_I = 400
 
 

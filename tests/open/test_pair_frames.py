@@ -64,6 +64,12 @@ def test_a_ring_with_more_units_than_the_limit_allows():
     assert np.allclose(reduced.density([1, 1], 0.8), np.outer(vector, vector.conj()))
 
 
+def test_a_refusal_of_observables_alone_points_to_a_state():
+    model = er.models.ising(6)
+    with er.limits(memory="16MiB"), pytest.raises(er.LimitError, match="For one state"):
+        er.observables(model, "Z0")
+
+
 def test_a_race_can_be_saved_before_it_has_begun():
     reduced = er.reduce(er.Model({"h": "Sx0", "D": "Sz0^2"}, sites="spin-3"), "0", observables="Sz0")
     copy = pickle.loads(pickle.dumps(FrameRace(reduced._source.subject)))

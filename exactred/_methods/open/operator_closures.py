@@ -269,8 +269,11 @@ class FrameRace:
         elif self._ends_within(most_strings()):
             assert self._winner is not None
             first = _classes_of(self._problem, self._winner)
-        else:
+        elif self._problem.states:
             raise too_many_strings("the generators reach")
+        else:
+            error = too_many_strings("the generators reach")
+            raise LimitError(f"{error} For one state, er.reduce with observables= may need far fewer.")
         # The searches on the winner's side are of no more use, and their strings can be freed.
         self._winner = None
         self._candidates = [candidate for candidate in self._candidates if candidate.is_dual != first.is_dual]
