@@ -33,6 +33,7 @@ _BYTES_PER_ENTRY = 240  # for the floating eigenvectors, their exact copy and tw
 _LEAST_BLOCK = 128
 _SLOWEST_DECAY = 1e-13  # of the largest entry: Lyapunov's equation for a slower mode has no right digit
 _LYAPUNOV_BITS = 52
+_MARGIN_BITS = 24
 
 
 class Cut(NamedTuple):
@@ -201,7 +202,8 @@ def is_positive_definite(matrix: ExactMatrix) -> bool:
 def _falls_with_time(generator: SparseMatrix, gram: SparseMatrix) -> bool:
     """Whether x†·gram·x is proved to fall along every solution of dx/dt = generator·x."""
     product = generator.adjoint().apply(gram.to_dense())
-    return _negative_count(product + product.adjoint()) == generator.shape[0]
+    # The count allows for an error of some units in the numerators, which would swamp small whole entries.
+    return _negative_count((product + product.adjoint()) * 2**_MARGIN_BITS) == generator.shape[0]
 
 
 def are_modes_decaying(generator: SparseMatrix) -> bool:

@@ -1,5 +1,6 @@
 """Answers that are formulas in the parameters: a steady value, and the couplings that make an eigenstate."""
 
+from collections.abc import Callable
 from concurrent.futures import Executor
 from functools import cached_property
 from typing import Any, Unpack
@@ -43,9 +44,14 @@ class SteadyFormula(Result):
     _brief = ("value",)
 
     def __init__(
-        self, model: Result, value: Any, unless: Any, floats: FloatRecord, conditions: list[Any] | None
+        self,
+        model: Result,
+        value: Any,
+        unless: Any,
+        floats: FloatRecord,
+        find_conditions: Callable[[], list[Any] | None],
     ) -> None:
-        self._conditions = conditions
+        self._find_conditions = find_conditions
         self._model = model
         self._value = value
         self._unless = unless
@@ -60,6 +66,10 @@ class SteadyFormula(Result):
     def unless(self) -> Any:
         """A sympy polynomial at whose zeros the value may be wrong, even where it is finite."""
         return self._unless
+
+    @cached_property
+    def _conditions(self) -> list[Any] | None:
+        return self._find_conditions()
 
     @property
     def conditions(self) -> list[Any] | None:

@@ -1,6 +1,6 @@
 """The linear model dx/dt = G(λ)x of an open system, or of the observables of a closed one."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property, partial
 from typing import Any, NamedTuple, overload
 
@@ -279,10 +279,10 @@ class LinearModel(EvolvingResult):
             state = self.state.columns([self._checked_initial(initial)])
             matrices = family(self._parameters, self._source.terms, values)
             output = self._output(given)
-            conditions: list[Any] | None = []
+            conditions: Callable[[], list[Any] | None] = list
             if self._source.may_grow:
                 self._require_average_somewhere(values, output, state)
-                conditions = stability_conditions(matrices, self.parameters, output)
+                conditions = partial(stability_conditions, matrices, self.parameters, output)
             value, unless = steady_value(matrices, self.parameters, state, output)
             found = SteadyFormula(self, value, unless, self.floats + reader.record, conditions)
             return found._noting(self.notes)

@@ -30,6 +30,10 @@ def test_the_cavity_settles_to_a_coherent_state():
             member()
 
 
+def test_a_high_moment_has_too_many_equations_for_rouths_test():
+    assert er.steady_states(CAVITY, {"F": 1, "k": 1}).expectation("adag0^10 a0^10") == 4**10
+
+
 @pytest.mark.parametrize(("system", "at"), [(AMPLIFIER, [1, 2]), (AMPLIFIER, [1, 1]), (SQUEEZER, [0, 1, 3])])
 def test_what_grows_has_no_steady_value(system, at):
     with pytest.raises(er.InputError, match=GROWS):

@@ -50,6 +50,13 @@ def test_nothing_is_claimed_that_needs_a_finite_space():
             getattr(lie, name)
 
 
-def test_a_kerr_term_does_not_close():
+@pytest.mark.parametrize(
+    ("terms", "sites"),
+    [
+        (["n0^2", X], "boson"),
+        (["Z1", "adag0 Sm1 + h.c."], "boson,qubit"),
+    ],  # the second rises only now and then
+)
+def test_what_does_not_close_is_refused(terms, sites):
     with pytest.raises(er.LimitError, match=r"commutators did not close.*degree.*boson-20"):
-        er.lie_algebra(er.Model(["n0^2", X], sites="boson"))
+        er.lie_algebra(er.Model(terms, sites=sites))

@@ -35,6 +35,9 @@ _SPARE_DEGREE = 8
 # On many sites the strings multiply long before that. So once the starts' degree is passed, only this many
 # more entries of the maps are listed.
 _MOST_ENTRIES_PAST_START = 40_000
+# Steps without a new string, after which the exact closure is tried. Too early a try is costly, as the
+# shortened maps may have a large closure with long entries.
+_FIRST_PATIENCE = 128
 
 
 class _RandomWalk:
@@ -101,6 +104,8 @@ class MonomialSearch(StringSearch):
                 self._position(string)
         self._parts = [part for split in self._maps for part in split.parts]
         self._expanded: set[int] = set()
+        self._reached: set[int] = set()
+        self._patience = _FIRST_PATIENCE
         self.degree = max(map(string_basis.degree, self._members))
         self._start_degree = self.degree
         self._entries_past_start = 0
@@ -136,6 +141,25 @@ class MonomialSearch(StringSearch):
             rows.append([as_number(start.get(string, 0)) for start in self._start_coefficients])
         return ExactMatrix.of(rows)
 
+    def _walk_on(self, walk: _RandomWalk) -> list[int]:
+        """Walk until the member has strings that are not expanded, and give them. There may be none.
+
+        Until the closure is whole, each step makes the span of the words larger. So a walk that stays on the
+        expanded strings for as many steps as there are of them has no more to find.
+        """
+        if len(self._expanded) == len(self._members):
+            return []
+        for _ in range(min(len(self._expanded), self._patience)):
+            report("operator strings", len(self._expanded))
+            reached = set(walk.step(len(self._members)).tolist())
+            for position in reached - self._reached:
+                self.degree = max(self.degree, self.string_basis.degree(self._members[position]))
+            self._reached |= reached
+            if not reached <= self._expanded:
+                return sorted(reached - self._expanded)
+        self._patience *= 2
+        return []
+
     def closure(self, most: int, what: str | None) -> tuple[OperatorFrame, Closure] | None:
         """The proved closure and its frame, or None if the search passes its limits or `most` strings.
 
@@ -145,10 +169,7 @@ class MonomialSearch(StringSearch):
         walk = _RandomWalk(self._start_columns(), self)
         waiting = list(range(len(self._members)))
         while self._expand(waiting, most):
-            reached = walk.step(len(self._members)).tolist()
-            waiting = [position for position in reached if position not in self._expanded]
-            for position in waiting:
-                self.degree = max(self.degree, self.string_basis.degree(self._members[position]))
+            waiting = self._walk_on(walk)
             if waiting:
                 continue
             _, matrices, starts = self._on_members()
