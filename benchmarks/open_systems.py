@@ -146,6 +146,36 @@ def two_lossy_modes():
     return run, 256
 
 
+def uncut_cavity():
+    """The equations and the steady photon number at F = 3 and k = 2, with no cut-off."""
+
+    def run():
+        cavity = er.Lindbladian("F*(a0 + adag0)", {"k": "a0"}, sites="boson")
+        dim = er.reduce(cavity, "0", observables="n0").dim
+        return dim, str(er.steady_states(cavity, {"F": 3, "k": 2}).expectation("n0"))
+
+    return run, (3, "9")
+
+
+def uncut_network(n):
+    """All populations of a driven chain of lossy modes. The state stays coherent, which gives the answer."""
+    import boson_cases
+    from scipy.linalg import expm
+
+    names = [f"n{j}" for j in range(n)]
+    at = {"F": 1} | {f"w{j}": j / n for j in range(n)} | {f"k{j}": 0.1 for j in range(n)}
+    at |= {f"J{j}": 1 for j in range(n - 1)}
+    matrix = np.eye(n, k=1) + np.eye(n, k=-1) + np.diag(np.arange(n) / n - 0.05j)
+    steady = -np.linalg.inv(matrix)[0]
+    amplitudes = steady - expm(-10j * matrix) @ steady
+
+    def run():
+        reduced = er.reduce(boson_cases.network(n, range(n)), "0", observables=names)
+        return round(float(reduced.expectation(names, at, np.linspace(0, 10, 101))[:, -1].sum()), 5)
+
+    return run, round(float(np.vdot(amplitudes, amplitudes).real), 5)
+
+
 def refusal(n):
     """A closure that cannot fit."""
     terms = {"J": open_cases.bonds("Z", n), "h": open_cases.total("X", n), "z": open_cases.total("Z", n)}
@@ -177,5 +207,7 @@ SUITE = [
     (steady_chain, 6),
     (six_levels,),
     (two_lossy_modes,),
+    (uncut_cavity,),
+    (uncut_network, 20),
     (refusal, 30),
 ]

@@ -50,8 +50,6 @@ def count_text(value: int) -> str:
     """A dimension for a message: 4096, or 2^1999. That of bosons with no cut-off is `math.inf`."""
     if value < 2**20 or isinstance(value, float):
         return str(value)
-    if isinstance(value, float):
-        return "∞"  # the dimension, if a boson has no cut-off
     if value.bit_count() == 1:
         return f"2^{value.bit_length() - 1}"
     return str(value) if value < 10**15 else f"{Decimal(value):.3e}"

@@ -17,7 +17,7 @@ POINT = "--at F=3 --at k=2"
     [
         (f"observables {CAVITY} --observable n0 --matrices", "a0 - adag0"),
         (f"reduce {CAVITY} --state 0 --observable n0", "moments exist"),
-        (f"evolve {CAVITY} --state coherent(2) --observable n0 {POINT} --times 0:1:2", "dimension 3 of ∞"),
+        (f"evolve {CAVITY} --state coherent(2) --observable n0 {POINT} --times 0:1:2", "dimension 3 of inf"),
         (f"evolve {CAVITY} --state 0 --observable n0 {POINT} --average", "n0 = 9"),
         (f"evolve {CLOSED} --state 0 --observable n0 --at F=3 --at w=1 --average", "n0 = 18"),
         (f"steady {CAVITY} --observable n0 {POINT}", "n0 = 9"),
