@@ -138,7 +138,15 @@ BONDS = [f"X{k} X{k + 1} + Y{k} Y{k + 1} + Z{k} Z{k + 1}" for k in range(3)]
 
 def a_term_that_keeps_sz_but_not_the_total_spin(patch):
     """It joins the spins 0, 1 and 2 that have one parity under the flip of all sites."""
+    patch.setattr(sector_search, "likely_spins", lambda levels, maps: range(4))
     terms = [*BONDS, "Z0 Z1"]
+    return _shapes(terms, "sectors"), _shapes(terms, "blocks")
+
+
+def a_term_that_does_not_commute_with_the_total_spin(patch):
+    patch.setattr(sector_search, "likely_spins", lambda levels, maps: range(4))
+    patch.setattr(sector_search, "_SPIN_OVERHEAD", -1e9)
+    terms = [*BONDS, "Z0"]
     return _shapes(terms, "sectors"), _shapes(terms, "blocks")
 
 
@@ -153,6 +161,13 @@ def top_states_that_are_rounded_wrongly(patch):
 def generators_that_commute_on_the_probe(patch):
     spoil(patch, commuting_blocks, "small_integers", _zeros)
     return _shapes([X, np.diag([0, 1])], "blocks"), [(2, 1)]
+
+
+def a_generator_that_is_central_on_the_probe(patch):
+    """The sum of the two would pass for a symmetry of both."""
+    spoil(patch, commuting_blocks, "small_integers", _zeros)
+    maps = er.Model([X, np.diag([0, 1])])._scaled.matrices()
+    return commuting_blocks.central_combination(maps) is None, True
 
 
 def wrong_multiplicities(patch):

@@ -618,6 +618,16 @@ BLOCKS = [
         blocks.a_term_that_keeps_sz_but_not_the_total_spin,
     ),
     Check(
+        "or else they commute with S²: the same",
+        passing(spin_sectors.SpinRotations, "square_commutes_with"),
+        blocks.a_term_that_does_not_commute_with_the_total_spin,
+    ),
+    Check(
+        "a combination of generators commutes with them all: a symmetry that needs no lifting",
+        assuming(commuting_blocks, "central_combination", "central @ matrix == matrix @ central"),
+        blocks.a_generator_that_is_central_on_the_probe,
+    ),
+    Check(
         "S⁺ kills the basis of each: the same",
         passing(spin_sectors, "_is_top_basis"),
         blocks.top_states_that_are_rounded_wrongly,

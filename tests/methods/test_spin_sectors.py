@@ -49,6 +49,54 @@ def test_total_spin_agrees_with_the_whole_space(spins):
     assert sum(rank * block.size for rank, block in zip(ranks, by_spin.blocks)) == orbit.dim
 
 
+def total(letter, sites):
+    return " + ".join(f"{letter}{site}" for site in sites)
+
+
+STAR = [exchange(3, 0), exchange(0, 1), exchange(1, 4)]  # site 2 is left for a spectator
+SPINS = (0, 1, 3, 4)
+WITH_SPECTATORS = {
+    "a field along z": ([*STAR, exchange(2, 4), total("Sz", range(5))], "qubit*5"),
+    "a field along y": ([*STAR, exchange(2, 4), total("Sy", range(5))], "qubit*5"),
+    "mixed spins": ([exchange(0, 1), exchange(1, 2), total("Sz", range(3))], "spin-1,spin-3/2,spin-1"),
+    "a phonon": ([*STAR, f"(a2 + adag2)*({exchange(0, 4)})", "n2"], "qubit*2,boson-3,qubit*2"),
+    "a cavity": (
+        [*STAR, f"a2*({total('Sp', SPINS)}) + adag2*({total('Sm', SPINS)})", "n2"],
+        "qubit*2,boson-3,qubit*2",
+    ),
+    "a central spin": ([*STAR, " + ".join(exchange(2, site) for site in SPINS), "Sz2"], "qubit*5"),
+}
+
+
+@pytest.mark.parametrize("name", WITH_SPECTATORS)
+def test_total_spin_serves_terms_that_commute_with_its_square_alone(name, monkeypatch):
+    terms, sites = WITH_SPECTATORS[name]
+    model = er.Model(terms, sites=sites)
+    plain = shapes(er.decompose(model, method="blocks"))
+    monkeypatch.setattr(sector_search, "_SPIN_OVERHEAD", -1e9)
+    assert isinstance(find_blocks(model, "sectors").representation.split._outer, SpinSplit)
+    by_spin = er.decompose(model, method="sectors")
+    assert shapes(by_spin) == plain
+    assert er.verify(by_spin.certificate(), model).valid
+
+    algebra = er.algebra(model, method="sectors")
+    assert all(term @ term in algebra for term in model.terms.values())
+    assert "Sz0 Sz1" not in algebra
+
+    state = [index**2 % 5 for index in range(model.dim)]
+    ranks = by_spin.ranks(state)
+    assert sum(rank * block.size for rank, block in zip(ranks, by_spin.blocks)) == er.orbit(model, state).dim
+
+
+def test_bonds_in_a_field_have_a_block_for_each_total_spin_and_sz():
+    model = er.Model([*chain(["1/2"] * 10).terms.values(), total("Sz", range(10))], sites="spin-1/2*10")
+    assert isinstance(find_blocks(model).representation.split._outer, SpinSplit)
+    expected = []
+    for k in range(6):
+        expected += [(math.comb(10, k) * (11 - 2 * k) // (11 - k), 1)] * (11 - 2 * k)
+    assert shapes(er.decompose(model)) == sorted(expected)
+
+
 @pytest.mark.parametrize("levels", [[2] * 6, [4, 2, 3], [2, 7], [3]])
 def test_the_basis_by_total_spin_is_inverted(levels):
     split = spin_split(SpinRotations(levels))

@@ -31,7 +31,7 @@ to find, but may hold several blocks, and a block may occur in several sectors.
     sector_search         connected components, and then the sectors of their symmetries
     colour_refinement     signed permutations that commute with the terms
     symmetry_sectors      the sectors of a group of those
-    spin_sectors          the sectors of total spin, where the terms commute with all rotations
+    spin_sectors          the sectors of total spin, where the terms commute with S² of some sites
     sector_estimates      an early refusal, where a sector would be too large for the MeatAxe
     irreducible_sectors   sectors that are single blocks, recognised without the MeatAxe
 

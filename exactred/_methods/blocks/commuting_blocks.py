@@ -43,6 +43,7 @@ from .sector_basis import diagonal_block
 
 # Up to this many eigenvalues a certificate's ratios hold on all of them, which checkers of version 1 ask for.
 _FEW_EIGENVALUES = 128
+_CENTRAL_WEIGHTS = 1000  # weights up to here seldom give two joint eigenspaces one eigenvalue
 
 
 class DiagonalBlocks(MatrixBlocks):
@@ -87,6 +88,20 @@ def commute(maps: Sequence[SparseMatrix]) -> bool:
     if any(a.apply(b.apply(vector)) != b.apply(a.apply(vector)) for a, b in pairs):
         return False
     return all(a @ b == b @ a for a, b in pairs)
+
+
+def central_combination(maps: Sequence[SparseMatrix]) -> SparseMatrix | None:
+    """A random combination of those maps that commute with all the others, exactly. None if there is none."""
+    weights = np.random.default_rng(0).integers(1, _CENTRAL_WEIGHTS, len(maps)).tolist()
+    terms = [matrix * weight for matrix, weight in zip(maps, weights)]
+    total = matrix_sum(terms)
+    vector = small_integers(0, total.shape[0], 1)
+    image = total.apply(vector)
+    likely = [term for term in terms if term.apply(image) == total.apply(term.apply(vector))]
+    if not likely:
+        return None
+    central = matrix_sum(likely)
+    return central if all(central @ matrix == matrix @ central for matrix in maps) else None
 
 
 class _Eigenvectors(NamedTuple):

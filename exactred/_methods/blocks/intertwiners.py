@@ -138,17 +138,21 @@ Plan = dict[Projection, Array]
 
 
 def _known_symmetries(sector: SectorMaps) -> list[ExactMatrix]:
-    """The symmetry that came with the sector, if any. It needs no lifting."""
-    if not sector.tiles:
-        return []
-    tiled = [SparseMatrix.from_dense(tile).repeated(count) for tile, count in sector.tiles]
-    return [direct_sum(tiled).to_dense()]
+    """The symmetries that came with the sector. They need no lifting."""
+    known = []
+    if sector.tiles:
+        known.append(
+            direct_sum([SparseMatrix.from_dense(tile).repeated(count) for tile, count in sector.tiles])
+        )
+    if sector.central is not None and not sector.central.is_scalar:
+        known.append(sector.central)
+    return [symmetry.to_dense() for symmetry in known]
 
 
 def _plan_symmetries(
     sectors: Sequence[SectorMaps], blocks: ModularBlocks, index: int, seeds: range
 ) -> Plan | None:
-    """Projections that, with its known symmetry, generate one sector's commutant. None if unlucky."""
+    """Projections that, with its known symmetries, generate one sector's commutant. None if unlucky."""
     place = blocks.place
     decomposition = blocks.decomposition(index)
     plan: Plan = {}

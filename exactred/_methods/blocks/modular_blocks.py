@@ -48,10 +48,16 @@ def require_meataxe_room(size: int) -> None:
 
 
 class SectorMaps(NamedTuple):
-    """The generators on one sector, and the diagonal blocks of a symmetry of them if one is known."""
+    """The generators on one sector, and the symmetries of them that are known.
+
+    Attributes:
+        tiles: The diagonal blocks of one that the split gave, if any.
+        central: A combination of the generators that commutes with them all, such as a uniform field.
+    """
 
     maps: Sequence[SparseMatrix]
     tiles: Tiles
+    central: SparseMatrix | None = None
 
     @property
     def size(self) -> int:

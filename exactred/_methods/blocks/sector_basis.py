@@ -21,7 +21,7 @@ import numpy as np
 
 from ..._arithmetic.coordinates import Coordinates
 from ..._arithmetic.matrices import ExactMatrix
-from ..._arithmetic.sparse import SparseMatrix
+from ..._arithmetic.sparse import SparseMatrix, direct_sum
 from ..._numbers.integers import Array, ranges
 
 # A block-diagonal matrix, as small matrices, each with the number of times that it is repeated.
@@ -168,3 +168,78 @@ class SparseSplit(Split):
         if matrix @ self.basis != self.basis @ self.on_all_copies(reduced):
             return None
         return reduced
+
+
+class RefinedSplit(Split):
+    """An outer split, with some sectors split further. Their parts come after all that stay whole."""
+
+    def __init__(self, outer: Split, inner: Mapping[int, Split]) -> None:
+        self._outer = outer
+        self._inner = inner
+        self._whole = np.delete(np.arange(len(outer.sizes)), list(inner))
+        self._listed = np.append(self._whole, list(inner))  # the outer sectors, in their new order
+        sizes = [outer.sizes[self._whole]]
+        copies = [outer.copies[self._whole]]
+        symmetries: dict[int, Tiles] = {}
+        first_part = len(self._whole)
+        for sector, split in inner.items():
+            sizes.append(split.sizes)
+            copies.append(split.copies * outer.copies[sector])
+            for part, tiles in split.symmetries.items():
+                symmetries[first_part + part] = tiles
+            first_part += len(split.sizes)
+        readers = self._beside_whole([split.reader for split in inner.values()])
+        reader = readers @ outer.reader.rows(outer.coordinates(self._listed))
+        super().__init__(np.concatenate(sizes), np.concatenate(copies), reader, symmetries)
+
+    def _beside_whole(self, blocks: Sequence[SparseMatrix]) -> SparseMatrix:
+        """The identity on one copy of the sectors that stay whole, and then these blocks."""
+        return direct_sum([SparseMatrix.identity(int(self._outer.sizes[self._whole].sum())), *blocks])
+
+    def _after(self, inner_rows: Sequence[SparseMatrix], outer_rows: SparseMatrix) -> SparseMatrix:
+        """From a matrix with a row for each vector of the outer basis, one with a row for each of this."""
+        outer = self._outer
+        widths = outer.sizes * outer.copies
+        # The change is the identity on the whole sectors, and an inner one for each outer copy of its sector.
+        blocks = [SparseMatrix.identity(int(widths[self._whole].sum()))]
+        sector_of_row = [np.full(blocks[0].shape[0], -1)]  # −1 keeps the whole sectors in front
+        first_part = 0
+        for (sector, split), rows in zip(self._inner.items(), inner_rows):
+            repeats = int(outer.copies[sector])
+            blocks.append(rows.repeated(repeats))
+            parts = np.repeat(first_part + np.arange(len(split.sizes)), split.sizes * split.copies)
+            sector_of_row.append(np.tile(parts, repeats))
+            first_part += len(split.sizes)
+        # Repeating scatters a part's copies over the outer copies, so bring them together again.
+        order = np.argsort(np.concatenate(sector_of_row), kind="stable")
+        listed_rows = ranges(outer.column_edges[self._listed], widths[self._listed])
+        return direct_sum(blocks).rows(order) @ outer_rows.rows(listed_rows)
+
+    @cached_property
+    def basis(self) -> SparseMatrix:
+        return self._after([split.basis.T for split in self._inner.values()], self._outer.basis.T).T
+
+    @cached_property
+    def inverse(self) -> SparseMatrix:
+        return self._after([split.inverse for split in self._inner.values()], self._outer.inverse)
+
+    @cached_property
+    def first_copies(self) -> SparseMatrix:
+        inner_rows = self._beside_whole([split.first_copies.T for split in self._inner.values()])
+        return (inner_rows @ self._outer.first_copies.T.rows(self._outer.coordinates(self._listed))).T
+
+    def from_outer(self, matrix: SparseMatrix, parts: Sequence[SparseMatrix]) -> SparseMatrix:
+        """A matrix here, from that on the outer representation and those on the inner ones."""
+        return direct_sum([self._outer.on_sectors(matrix, self._whole), *parts])
+
+    def represent(self, matrix: SparseMatrix) -> SparseMatrix | None:
+        on_outer = self._outer.represent(matrix)
+        if on_outer is None:
+            return None
+        parts = []
+        for sector, split in self._inner.items():
+            part = split.represent(self._outer.on_sector(on_outer, sector))
+            if part is None:
+                return None
+            parts.append(part)
+        return self.from_outer(on_outer, parts)

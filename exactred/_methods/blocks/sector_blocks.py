@@ -55,6 +55,7 @@ from ..witnesses import (
 )
 from .block_decomposition import Family, MatrixBlocks, Shape, family_ranks, shape_order
 from .central_element import separate
+from .commuting_blocks import central_combination
 from .intertwiners import (
     ProvedBlocks,
     commutes,
@@ -172,7 +173,9 @@ class SectorBlocks(MatrixBlocks):
         self._rest_counts: list[tuple[Shape, int]] = []
         if len(rest):
             rescaled = [matrix.rescaled() for matrix in representation.maps]
-            self._proved = prove_blocks(self._on_rest(rescaled), representation.field)
+            self._proved = prove_blocks(
+                self._on_rest(rescaled, central_combination(rescaled)), representation.field
+            )
             blocks = self._proved.blocks
             # A class whose scalars have degree e is e blocks over ℂ.
             for shape, factor in zip(self._class_shapes(blocks), blocks.catalogue.classes):
@@ -181,12 +184,13 @@ class SectorBlocks(MatrixBlocks):
         irreducible_counts = [(shape, 1) for shape in self._irreducible_shapes]
         super().__init__(representation, irreducible_counts + self._rest_counts)
 
-    def _on_rest(self, maps: list[SparseMatrix]) -> list[SectorMaps]:
-        """The maps on each sector of the rest."""
+    def _on_rest(self, maps: list[SparseMatrix], central: SparseMatrix | None = None) -> list[SectorMaps]:
+        """The maps on each sector of the rest, with a matrix that commutes with them if one is given."""
         sectors = []
         for sector in self._rest.tolist():
             on_sector = [self._split.on_sector(matrix, sector) for matrix in maps]
-            sectors.append(SectorMaps(on_sector, self._split.symmetries.get(sector, ())))
+            symmetry = None if central is None else self._split.on_sector(central, sector)
+            sectors.append(SectorMaps(on_sector, self._split.symmetries.get(sector, ()), symmetry))
         return sectors
 
     def _class_shapes(self, blocks: ModularBlocks) -> list[Shape]:
@@ -316,7 +320,7 @@ class SectorBlocks(MatrixBlocks):
     def symmetries(self) -> list[SparseMatrix]:
         if self._proved is None:
             return []
-        # A sector's list begins with the symmetry that the split gave it, if any. Projections of random
+        # A sector's list begins with its known symmetries, if any. Projections of random
         # matrices onto the commutant follow where they are needed, so the last is the most generic.
         on_rest = []
         for symmetries, sector in zip(self._proved.symmetries, self._proved.sectors):

@@ -7,26 +7,26 @@ the order and the signs of their states, are kept once.
 A large component is then searched for signed permutations that commute with the generators, and split by the
 representations of their group.
 
-Generators that commute with all rotations of the spins may be split by total spin instead.
+Generators that commute with the total spin of some sites may be split by that first.
 
 Hashes and floating point only propose. A copy is compared entry by entry with the first of its kind, and a
 change of basis from symmetries is multiplied out exactly. What fails is left unsplit, which costs only time.
 """
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from ..._arithmetic.components import linked_coordinates
-from ..._arithmetic.sparse import SparseMatrix, direct_sum
+from ..._arithmetic.sparse import SparseMatrix
 from ..._base.jobs import spread
 from ..._base.limits import require_memory
 from ..._closure.grading import eigenspaces
 from ..._numbers.integers import Array, ranges
 from .colour_refinement import ColourRefiner, differing_rows, mixed, signed_group
-from .sector_basis import SparseSplit, Split, Tiles, signed_rows
-from .spin_sectors import SpinRotations, spin_split
+from .sector_basis import RefinedSplit, SparseSplit, Split, signed_rows
+from .spin_sectors import SpinRotations, likely_spins, spin_split
 from .symmetry_sectors import symmetric_split
 
 # A component with fewer coordinates is not searched for symmetries. A small group pays at once, and a large
@@ -41,6 +41,14 @@ _SMALLEST_SPLIT = 48
 # The peak memory of the two steps, in bytes for each entry of the generators, as measured.
 _BYTES_BY_COMPONENTS = 64
 _BYTES_BY_SYMMETRIES = 200
+
+_LARGEST_BY_SPIN = 2**17  # the states of one total spin are a dense matrix, which past this does not fit
+# With a field or spectators, total spin has a dense basis to pay for, and slows the check of a certificate.
+# So it must cut the work by this factor, after this much: that of a few sectors of 100 coordinates.
+_SPIN_GAIN = 3
+_SPIN_OVERHEAD = 5e6
+
+_SplitMaps: TypeAlias = tuple[Split, list[SparseMatrix]]  # a split, and the maps on one copy of each sector
 
 
 class ComponentCopies(NamedTuple):
@@ -157,7 +165,7 @@ def _is_kept_by(split: Split, maps: Sequence[SparseMatrix]) -> bool:
     return all(split.represent(matrix) is not None for matrix in maps)
 
 
-def _by_symmetries(maps: Sequence[SparseMatrix]) -> Split | None:
+def _by_symmetries(maps: Sequence[SparseMatrix]) -> _SplitMaps | None:
     """The proved sectors of one connected component. None if no symmetry splits it."""
     require_memory(_BYTES_BY_SYMMETRIES * _entry_count(maps), "splitting a component by its symmetries")
     group = signed_group(maps)
@@ -166,50 +174,27 @@ def _by_symmetries(maps: Sequence[SparseMatrix]) -> Split | None:
     split = symmetric_split(group)
     if split is None or not _is_kept_by(split, maps):
         return None
-    return split
+    return split, list(map(split.reduced, maps))
 
 
-def _refined(outer: Split, inner: dict[int, Split]) -> Split:
-    """The outer split, with some sectors split further. Their parts come after all that stay whole."""
-    whole = np.delete(np.arange(len(outer.sizes)), list(inner))
-    widths = outer.sizes * outer.copies
-    on_whole = SparseMatrix.identity(int(widths[whole].sum()))
-
-    # Collect the diagonal blocks of the change from the outer basis to the new one, as rows. It is the
-    # identity on the whole sectors, and an inner change once for each outer copy of its sector.
-    sizes = [outer.sizes[whole]]
-    copies = [outer.copies[whole]]
-    basis_blocks = [on_whole]
-    inverse_blocks = [on_whole]
-    reader_blocks = [SparseMatrix.identity(int(outer.sizes[whole].sum()))]
-    new_sector_of_row = [np.full(on_whole.shape[0], -1)]  # −1 keeps the whole sectors in front
-    symmetries: dict[int, Tiles] = {}
-    first_part = len(whole)
-    for sector, split in inner.items():
-        repeats = int(outer.copies[sector])
-        sizes.append(split.sizes)
-        copies.append(split.copies * repeats)
-        basis_blocks.append(split.basis.T.repeated(repeats))
-        inverse_blocks.append(split.inverse.repeated(repeats))
-        reader_blocks.append(split.reader)
-        parts = np.repeat(first_part + np.arange(len(split.sizes)), split.sizes * split.copies)
-        new_sector_of_row.append(np.tile(parts, repeats))
-        for part, tiles in split.symmetries.items():
-            symmetries[first_part + part] = tiles
-        first_part += len(split.sizes)
-
-    # Repeating scatters a part's copies over the outer copies, so bring them together again.
-    order = np.argsort(np.concatenate(new_sector_of_row), kind="stable")
-    listed = np.append(whole, list(inner))
-    outer_rows = ranges(outer.column_edges[listed], widths[listed])
-    return SparseSplit(
-        np.concatenate(sizes),
-        np.concatenate(copies),
-        basis=(direct_sum(basis_blocks).rows(order) @ outer.basis.T.rows(outer_rows)).T,
-        inverse=direct_sum(inverse_blocks).rows(order) @ outer.inverse.rows(outer_rows),
-        reader=direct_sum(reader_blocks) @ outer.reader.rows(outer.coordinates(listed)),
-        symmetries=symmetries,
-    )
+def _refined(
+    outer: Split,
+    maps: list[SparseMatrix],
+    sectors: Sequence[int],
+    search: Callable[[Sequence[SparseMatrix]], _SplitMaps | None],
+) -> _SplitMaps:
+    """The outer split and the maps on it, once the search has split these of its sectors further."""
+    tasks = []
+    for sector in sectors:
+        on_sector = [outer.on_sector(matrix, sector) for matrix in maps]
+        tasks.append((on_sector,))
+    results = spread(search, tasks, heavy=False)
+    inner = {sector: found for sector, found in zip(sectors, results) if found is not None}
+    if not inner:
+        return outer, maps
+    split = RefinedSplit(outer, {sector: found for sector, (found, _) in inner.items()})
+    parts_of_maps = zip(*(parts for _, parts in inner.values()))
+    return split, list(map(split.from_outer, maps, parts_of_maps))
 
 
 def _worth_searching(split: Split, reduced: Sequence[SparseMatrix]) -> list[int]:
@@ -221,22 +206,11 @@ def _worth_searching(split: Split, reduced: Sequence[SparseMatrix]) -> list[int]
     return list(np.flatnonzero((split.sizes >= _SMALLEST_SPLIT) & (grade_counts < split.sizes)).tolist())
 
 
-def _sparse_split(maps: Sequence[SparseMatrix]) -> tuple[Split, list[SparseMatrix]]:
-    """The split by components and their symmetries, and the maps on it. A diagonal map stays diagonal."""
+def _sparse_split(maps: Sequence[SparseMatrix]) -> _SplitMaps:
+    """The split by components and their symmetries. A diagonal map stays diagonal."""
     split = _by_components(maps)
     reduced = list(map(split.reduced, maps))
-
-    searched = _worth_searching(split, reduced)
-    tasks = []
-    for sector in searched:
-        on_sector = [split.on_sector(matrix, sector) for matrix in reduced]
-        tasks.append((on_sector,))
-    results = spread(_by_symmetries, tasks, heavy=False)
-    inner = {sector: found for sector, found in zip(searched, results) if found is not None}
-    if not inner:
-        return split, reduced
-    split = _refined(split, inner)
-    return split, list(map(split.reduced, maps))
+    return _refined(split, reduced, _worth_searching(split, reduced), _by_symmetries)
 
 
 def _work(sizes: Array) -> float:
@@ -244,17 +218,32 @@ def _work(sizes: Array) -> float:
     return float((sizes.astype(float) ** 3).sum())
 
 
-def find_split(
-    maps: Sequence[SparseMatrix], levels: Sequence[int] | None = None
-) -> tuple[Split, list[SparseMatrix]]:
+def _by_total_spin(maps: Sequence[SparseMatrix], levels: Sequence[int], work: float) -> _SplitMaps | None:
+    """The split by total spin and then by components, if there is one that promises less than this work."""
+    spins = likely_spins(levels, maps)
+    if len(spins) < min(2, len(levels)):
+        return None
+    spin = SpinRotations(levels, spins)
+    tops_only = spin.commutes_with(maps)
+    is_plain = tops_only and len(spins) == len(levels)
+    if not is_plain:
+        work = (work - _SPIN_OVERHEAD) / _SPIN_GAIN
+    if _work(spin.shares(linked_coordinates(maps), tops_only)) >= work:
+        return None
+    if not tops_only and not spin.square_commutes_with(maps):
+        return None
+    split = spin_split(spin, tops_only)
+    if split is None:
+        return None
+    # Sz, or a charge that the spins share with the spectators, may cut each sector into components.
+    sectors = [] if is_plain else range(len(split.sizes))
+    return _refined(split, list(map(split.reduced, maps)), sectors, _sparse_split)
+
+
+def find_split(maps: Sequence[SparseMatrix], levels: Sequence[int] | None = None) -> _SplitMaps:
     """The split, and the maps on one copy of each of its sectors. `levels` are those of the sites, if any."""
     sparse, reduced = _sparse_split(maps)
-    if levels is None:
+    if levels is None or maps[0].shape[0] > _LARGEST_BY_SPIN:
         return sparse, reduced
-    # The two kinds do not combine, as a permutation of the sites does not permute a basis of total spin.
-    spin = SpinRotations(levels)
-    if spin.commutes_with(maps) and _work(spin.sizes) < _work(sparse.sizes):
-        by_spin = spin_split(spin)
-        if by_spin is not None:
-            return by_spin, list(map(by_spin.reduced, maps))
-    return sparse, reduced
+    # A permutation of the sites does not permute a basis of total spin, so momenta may serve better.
+    return _by_total_spin(maps, levels, _work(sparse.sizes)) or (sparse, reduced)

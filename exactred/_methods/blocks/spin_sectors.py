@@ -1,8 +1,11 @@
-"""The sectors of total spin, for generators that commute with all rotations of some spins of any sizes.
+"""The sectors of total spin, for generators that commute with S² of some sites, of any sizes.
 
-Such a generator commutes with S⁺ and S⁻. So it keeps the *top states* of each total spin S, those with Sz = S
-that S⁺ kills, and it acts alike on their 2S + 1 images under the powers of S⁻. The top states are a sector,
-and those images are its copies. No sector is then a part of another, as those of Sz are.
+Those sites are the *spins*, and the others are *spectators*, such as a cavity. The generators keep each
+eigenspace of S², which is a sector. It is spanned by its *top states*, those with Sz = S that S⁺ kills, and
+by their images under the powers of S⁻. A uniform field, or a cavity that all spins see alike, allows no more.
+
+Generators that commute with S⁺ and S⁻ too act alike on those 2S + 1 images. The top states alone are then the
+sector, and the images are its copies.
 
 The top states have a basis of valence bonds that do not cross (Rumer's). Write a state of a spin s as a
 polynomial of degree 2s in x and y, where the power of y is the level. Then S⁺ is x·∂/∂y, which kills each x
@@ -22,10 +25,14 @@ import numpy as np
 
 from ..._arithmetic.coordinates import Coordinates
 from ..._arithmetic.matrices import require_dense
+from ..._arithmetic.modular import ModularMap
 from ..._arithmetic.sparse import SparseMatrix, direct_sum, matrix_sum, stacked
 from ..._base.jobs import report
+from ..._closure.closure import close
+from ..._numbers.fields import join
 from ..._numbers.integers import Array
 from ..._numbers.numbers import rational
+from ..._numbers.primes import places, residues
 from ..._operators.sites import Kind
 from .sector_basis import Split
 
@@ -47,13 +54,14 @@ class _Bonds(NamedTuple):
 
 
 class SpinRotations:
-    """The rotations of spins with these numbers of levels: their total spin, in the scaled basis."""
+    """For sites with these numbers of levels, the total spin of the `spins` or of all."""
 
-    def __init__(self, levels: Sequence[int]) -> None:
+    def __init__(self, levels: Sequence[int], spins: Sequence[int] | None = None) -> None:
         self._levels = levels
+        self.spins = range(len(levels)) if spins is None else spins
         self.size = math.prod(levels)
         self._strides = [math.prod(levels[site + 1 :]) for site in range(len(levels))]
-        self._arms = sum(levels) - len(levels)  # twice the largest total spin
+        self._arms = sum(levels[site] - 1 for site in self.spins)  # twice the largest total spin
 
     def _levels_at(self, site: int) -> Array:
         """One site's level in each basis state."""
@@ -62,7 +70,7 @@ class SpinRotations:
     @cached_property
     def depths(self) -> Array:
         """For each basis state, how far its Sz lies below the largest."""
-        return np.asarray(sum(map(self._levels_at, range(len(self._levels)))))
+        return np.asarray(sum(map(self._levels_at, self.spins)))
 
     @cached_property
     def sizes(self) -> Array:
@@ -79,7 +87,8 @@ class SpinRotations:
     def _ladder(self, step: int) -> SparseMatrix:
         """S⁺ for the step −1 in the level, or S⁻ for the step 1."""
         terms = []
-        for site, count in enumerate(self._levels):
+        for site in self.spins:
+            count = self._levels[site]
             new_levels = self._levels_at(site) + step
             states = np.flatnonzero((new_levels >= 0) & (new_levels < count))
             factors = new_levels[states] if step > 0 else count - 1 - new_levels[states]
@@ -100,9 +109,6 @@ class SpinRotations:
 
     def commutes_with(self, matrices: Sequence[SparseMatrix]) -> bool:
         """Whether each matrix commutes with all rotations, exactly."""
-        # The ladders link all basis states, so a diagonal matrix commutes with them only if it is a scalar.
-        if any(matrix.is_diagonal and not matrix.is_scalar for matrix in matrices):
-            return False
         # Most other models fail the cheap test, which is for Sz.
         for matrix in matrices:
             if (self.depths[matrix.row_numbers()] != self.depths[matrix.indices]).any():
@@ -112,6 +118,25 @@ class SpinRotations:
                 return False
         return True
 
+    def square_commutes_with(self, matrices: Sequence[SparseMatrix]) -> bool:
+        """Whether each matrix commutes with S², exactly."""
+        twice_sz = self._arms - 2 * self.depths
+        square = self.lowering @ self.raising * 4 + SparseMatrix.diagonal(twice_sz * (twice_sz + 2))  # 4·S²
+        return all(matrix @ square == square @ matrix for matrix in matrices)
+
+    def shares(self, components: Array, tops_only: bool) -> Array:
+        """About how many dimensions each sector has in each component. `components` labels the basis states.
+
+        Each state of a depth is shared out among the total spins that have a vector at that depth.
+        """
+        counts = np.zeros((components.max() + 1, self._arms + 1))
+        np.add.at(counts, (components, self.depths), 1)
+        counts /= counts.sum(axis=0)
+        shares = []
+        for top, (size, copies) in enumerate(zip(self.sizes.tolist(), self.copies.tolist())):
+            shares.append(size * counts[:, top : top + (1 if tops_only else copies)].sum(axis=1))
+        return np.concatenate(shares)
+
     def _bond_states(self, site: int, bonds: _Bonds) -> Iterator[_Bonds]:
         """All ways to go on from this site: some of its arms pair off with the nearest free ones."""
         if site == len(self._levels):
@@ -119,6 +144,11 @@ class SpinRotations:
             return
         stride = self._strides[site]
         amplitudes, free_arms = bonds
+        if site not in self.spins:
+            for level in range(self._levels[site]):
+                shifted = {state + level * stride: amplitude for state, amplitude in amplitudes.items()}
+                yield from self._bond_states(site + 1, _Bonds(shifted, free_arms))
+            return
         for left in reversed(range(self._levels[site])):
             yield from self._bond_states(site + 1, _Bonds(amplitudes, free_arms + (stride,) * left))
             if not left or not free_arms:
@@ -153,10 +183,10 @@ class SpinRotations:
         """An echelon basis of the top states by rising depth, as columns, and its pivots. It is a guess."""
         # A basis vector is its monomial times its weight, a product of binomial coefficients.
         weights = np.ones(self.size, dtype=np.int64)
-        site_weights = [Kind("spin", count).weights for count in self._levels]
+        site_weights = [Kind("spin", self._levels[site]).weights for site in self.spins]
         if math.prod(math.lcm(*of_site.tolist()) for of_site in site_weights) >= _LARGEST_ENTRY:
             return None
-        for site, of_site in enumerate(site_weights):
+        for site, of_site in zip(self.spins, site_weights):
             weights *= of_site[self._levels_at(site)]
 
         by_depth: list[list[dict[int, int]]] = [[] for _ in self.sizes]
@@ -175,6 +205,36 @@ class SpinRotations:
         return stacked(bases).T.divided_rows(weights) @ SparseMatrix.diagonal(weights[pivots]), pivots
 
 
+def likely_spins(levels: Sequence[int], maps: Sequence[SparseMatrix]) -> list[int]:
+    """A guess at the largest set of sites whose S² commutes with the maps.
+
+    The largest total spin of a set is spanned by the vectors that depend on its levels only through their
+    sum. So if the maps commute with S², they take a vector of that form on all sites to one on that set.
+    """
+    place = next(places(join(*(matrix.field for matrix in maps))))
+    random = np.random.default_rng(0)
+    depths = SpinRotations(levels).depths
+    vector = residues(random.integers(place.prime, size=depths.max() + 1), place.prime)[depths, None]
+    image = np.zeros(vector.shape)
+    for matrix, weight in zip(maps, random.integers(place.prime, size=len(maps)).tolist()):
+        image = (image + weight * ModularMap.of(matrix, place).on_columns(vector)) % place.prime
+
+    def are_alike(first: int, second: int) -> bool:
+        """Whether moving a level from the second site to the first changes nothing."""
+        between = math.prod(levels[first + 1 : second])
+        table = image.reshape(math.prod(levels[:first]), levels[first], between, levels[second], -1)
+        return np.array_equal(table[:, 1:, :, :-1], table[:, :-1, :, 1:])
+
+    classes: list[list[int]] = []
+    for site in range(len(levels)):
+        joined = next((sites for sites in classes if are_alike(sites[0], site)), None)
+        if joined is None:
+            classes.append([site])
+        else:
+            joined.append(site)
+    return max(classes, key=len, default=[])
+
+
 def _is_top_basis(spin: SpinRotations, tops: SparseMatrix, pivots: Array) -> bool:
     """Whether the columns are independent top states, and as many at each depth as there must be."""
     depths = np.repeat(np.arange(len(spin.sizes)), spin.sizes)
@@ -188,18 +248,22 @@ def _is_top_basis(spin: SpinRotations, tops: SparseMatrix, pivots: Array) -> boo
 class SpinSplit(Split):
     """A sector for each total spin, the largest first.
 
-    Only the top states are held. The whole change of basis is far larger, and the blocks' shapes need none
-    of it, so it is made on request.
+    Only the first copies are held, in an echelon basis: the top states, or with `tops_only` false all states.
+    The rest of the change of basis is far larger, and the blocks' shapes need none of it, so it is made on
+    request.
     """
 
-    def __init__(self, spin: SpinRotations, tops: SparseMatrix, pivots: Array) -> None:
-        super().__init__(spin.sizes, spin.copies, SparseMatrix.identity(spin.size).rows(pivots), {})
+    def __init__(self, spin: SpinRotations, vectors: SparseMatrix, pivots: Array, tops_only: bool) -> None:
+        copies = spin.copies if tops_only else np.ones_like(spin.copies)
+        reader = SparseMatrix.identity(spin.size).rows(pivots)
+        super().__init__(spin.sizes * spin.copies // copies, copies, reader, {})
         self._spin = spin
-        self._tops = tops
+        self._vectors = vectors
+        self._tops_only = tops_only
 
     @property
     def first_copies(self) -> SparseMatrix:
-        return self._tops
+        return self._vectors
 
     @cached_property
     def basis(self) -> SparseMatrix:
@@ -207,7 +271,7 @@ class SpinSplit(Split):
         widest = int(np.bincount(self._spin.depths).max())
         require_dense(self._spin.size, widest, "a basis by total spin", 100)
         lowering_on_rows = self._spin.lowering.T
-        tops = self._tops.T
+        tops = self._vectors.T
         copies = []
         for sector, count in enumerate(self.copies.tolist()):
             copies.append(tops.rows(self.coordinates(np.array([sector]))))
@@ -233,12 +297,37 @@ class SpinSplit(Split):
 
     def represent(self, matrix: SparseMatrix) -> SparseMatrix | None:
         # To act alike on the copies, which S⁺ and S⁻ take to one another, is to commute with those.
-        return self.reduced(matrix) if self._spin.commutes_with([matrix]) else None
+        commutes_with = self._spin.commutes_with if self._tops_only else self._spin.square_commutes_with
+        return self.reduced(matrix) if commutes_with([matrix]) else None
 
 
-def spin_split(spin: SpinRotations) -> SpinSplit | None:
+def _with_lower_states(spin: SpinRotations, tops: SparseMatrix, pivots: Array) -> tuple[SparseMatrix, Array]:
+    """As `top_states`, but each total spin's top states are followed by a basis for each lower Sz."""
+    require_dense(spin.size, int(np.bincount(spin.depths).max()), "a basis by total spin", 100)
+    lowering_on_rows = spin.lowering.T
+    tops = tops.T
+    bases = []
+    pivot_lists = []
+    edges = np.append(0, np.cumsum(spin.sizes))
+    for top, copies in enumerate(spin.copies.tolist()):
+        report("total spin", top, len(spin.sizes))
+        bases.append(tops.rows(np.arange(edges[top], edges[top + 1])))
+        pivot_lists.append(pivots[edges[top] : edges[top + 1]])
+        for depth in range(top + 1, top + copies):
+            states = np.flatnonzero(spin.depths == depth)
+            lowered = (bases[-1] @ lowering_on_rows).columns(states).to_dense().T
+            span = close([SparseMatrix.identity(len(states))], lowered)
+            bases.append(span.basis().T.merge_columns(states, spin.size))
+            pivot_lists.append(states[span.original_pivots])
+    return stacked(bases).T, np.concatenate(pivot_lists)
+
+
+def spin_split(spin: SpinRotations, tops_only: bool = True) -> SpinSplit | None:
     """The proved split by total spin. None if its basis has long entries, as for a few very large spins."""
     found = spin.top_states()
     if found is None or not _is_top_basis(spin, *found):
         return None
-    return SpinSplit(spin, *found)
+    vectors, pivots = found if tops_only else _with_lower_states(spin, *found)
+    if vectors.values.denominator >= _LARGEST_ENTRY:
+        return None
+    return SpinSplit(spin, vectors, pivots, tops_only)
