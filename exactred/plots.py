@@ -23,7 +23,7 @@ from ._questions.lie import LieAlgebra
 from ._questions.linear_models import LinearModel
 from ._questions.modes import Modes
 from ._questions.orbits import Orbit, orbit
-from ._questions.quantum_numbers import label_texts
+from ._questions.quantum_numbers import printed_labels
 from ._questions.reduction import ReducedModel, reduce
 from ._questions.results import Result
 from ._questions.sampling import Sampling
@@ -214,7 +214,7 @@ def blocks(structure: Any, *, ax: Any = None, **reading: Unpack[ReadingWithFloat
         raise LimitError(
             f"the diagram would have more than {_MOST_SQUARES} squares. Read block_counts instead."
         )
-    texts = label_texts(structure._decomposition, structure.labels, _MOST_IN_LEGEND) or []
+    texts, meanings = printed_labels(structure._decomposition, structure.labels, _MOST_IN_LEGEND) or ([], [])
     if not any(texts):
         texts = []
     size = structure.ambient_dim
@@ -225,6 +225,7 @@ def blocks(structure: Any, *, ax: Any = None, **reading: Unpack[ReadingWithFloat
         if len(texts) < structure.centre_dim:
             title += f", of the first {len(texts)} blocks"
         ax.legend(title=title, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
+        ax.set_xlabel(_literal("\n".join(meanings)), loc="left", fontsize="small", multialignment="left")
     _name_shapes(structure, ax)
     ax.set(
         xlim=(0, size),

@@ -28,7 +28,7 @@ def answer_text(result: Result, extras: dict[str, Any], options: argparse.Namesp
     rows = {}
     for key, value in extras.items():
         rows[key] = "\n".join(value) if isinstance(value, Lines) else shown(value, limit=None)
-    return table_text(result._figure_rows() | rows | result._caveat_rows())
+    return table_text(result._arranged(result._figure_rows() | rows))
 
 
 def tell(kind: str, message: str) -> None:

@@ -7,9 +7,10 @@ from typing import Any
 from .._base.errors import InputError
 from .._base.text import shorten
 from .._methods.explaining.label_wording import label_text
+from .._methods.explaining.legends import legend_lines
 from .._model.model import Model
 from .._questions.orbits import Orbit
-from .._questions.quantum_numbers import sector_text
+from .._questions.quantum_numbers import BLOCK_LINE, sector_text
 from .._questions.structure import Structure
 from .._questions.symmetries import SitePermutation, Symmetries, symmetries
 from .._systems.lindbladian import Lindbladian
@@ -39,7 +40,7 @@ def block_labels(structure: Structure, options: argparse.Namespace) -> dict[str,
     lines = Lines()
     for index, (block, label) in enumerate(zip(structure.blocks, labels)):
         lines.append(f"{index}: {block.size} × {block.multiplicity}  {label_text(label)}")
-    return {"labels": lines}
+    return {"labels": lines, "legend": Lines([BLOCK_LINE, *legend_lines(structure.legend(), most=None)])}
 
 
 def orbit_labels(orbit: Orbit, options: argparse.Namespace) -> dict[str, Any]:
@@ -50,7 +51,10 @@ def orbit_labels(orbit: Orbit, options: argparse.Namespace) -> dict[str, Any]:
     dim = orbit.sector_dim()
     if options.json:
         return {"labels": labels, "sector_dim": dim}
-    return {"labels": Lines([label_text(labels) or "none"]), "sector": sector_text(dim, orbit.dim)}
+    extras: dict[str, Any] = {"labels": Lines([label_text(labels) or "none"])}
+    if meanings := orbit.legend():
+        extras["legend"] = Lines(legend_lines(meanings, most=None))
+    return extras | {"sector": sector_text(dim, orbit.dim)}
 
 
 def draw_permutations(found: Symmetries, _: argparse.Namespace, ax: Any) -> None:

@@ -15,7 +15,7 @@ from .._arithmetic.matrices import require_dense
 from .._arithmetic.radicals import Shown
 from .._base.errors import InputError, require_choice
 from .._base.jobs import Progress, job
-from .._base.text import wrong_type
+from .._base.text import count_text, wrong_type
 from .._certificates.certificate import Certificate
 from .._certificates.claims import algebra_certificate
 from .._closure.closure import Closure
@@ -33,7 +33,7 @@ from .._model.pauli import PauliSum
 from .._model.site_sums import Given, Symbolic
 from .._systems.given_models import ReadingWithFloats, as_model
 from .doubts import tested_operator
-from .results import Subject, latex_count
+from .results import Subject, counted, latex_count
 from .rounding import SearchedResult, search_blocks
 
 
@@ -187,6 +187,12 @@ class Algebra(SearchedResult):
     @property
     def _subject(self) -> Subject:
         return self._model
+
+    @property
+    def answer(self) -> str:
+        """How much the terms generate, in words."""
+        share = "all" if self.is_irreducible else f"{count_text(self.dim)} of the"
+        return f"products of the terms span {share} {counted(self.ambient_dim, 'independent operator')}"
 
     def _figures(self) -> dict[str, Any]:
         figures = self._attributes("dim", "ambient_dim", "is_irreducible", "method", "floats")

@@ -21,7 +21,7 @@ from .._model.pauli import PauliSum, pauli_expansion
 from .._model.site_sums import Symbolic
 from .._systems.given_models import ReadingWithFloats, as_model
 from .doubts import tested_operator
-from .results import Subject, latex_count
+from .results import Subject, counted, latex_count
 from .rounding import SearchedResult, search_blocks
 from .structure import Structure
 
@@ -115,6 +115,13 @@ class Commutant(SearchedResult):
     @property
     def _subject(self) -> Subject:
         return self._model
+
+    @property
+    def answer(self) -> str:
+        """How much commutes with the model, in words."""
+        if self.dim == 1:
+            return "only multiples of the identity commute with every term"
+        return f"{counted(self.dim, 'independent operator')} commute with every term, counting the identity"
 
     def _figures(self) -> dict[str, Any]:
         return self._attributes("dim", "method", "floats") | self._findings.summary()

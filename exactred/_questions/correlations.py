@@ -33,7 +33,7 @@ from .doubts import warn_if_rounded
 from .evolving import Run, checked_weights, with_more_looks
 from .full_states import FullState, kicked_state
 from .linear_sources import floating_rates
-from .results import NOT_WORKED_OUT, Result, Subject, latex_count
+from .results import NOT_WORKED_OUT, Result, Subject, counted, latex_count
 from .steady_states import steady_states
 from .top_levels import WatchedBoson
 
@@ -330,6 +330,13 @@ class Correlation(Result):
         """`dim`, if it is known or costs little."""
         is_small = isinstance(self._source, OnStrings) and self._source.size <= _MOST_PRINTED
         return self.dim if is_small or "dim" in vars(self._frames) else None
+
+    @property
+    def answer(self) -> str | None:
+        """How many equations give the correlation, in words, or None while that is not worked out."""
+        if self._quick_dim is None:
+            return None
+        return f"the correlation follows from {counted(self._quick_dim, 'equation')}"
 
     def _figures(self) -> dict[str, Any]:
         figures = self._attributes("is_steady", "method", "floats")

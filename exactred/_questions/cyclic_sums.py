@@ -11,7 +11,7 @@ from typing import Any, Unpack
 from .._base.errors import InputError
 from .._base.jobs import Progress, job
 from .._base.notes import collected_notes
-from .._base.text import whole_number, wrong_type
+from .._base.text import count_text, whole_number, wrong_type
 from .._certificates.certificate import Certificate
 from .._certificates.claims import sum_certificate
 from .._float_rules.float_record import FloatRecord
@@ -26,7 +26,7 @@ from .._numbers.numbers import Number
 from .._systems.given_models import Reading, as_model
 from .cutoffs import orbit_touches
 from .doubts import warn_if_rounded
-from .results import Result, Subject
+from .results import Result, Subject, counted
 from .top_levels import WatchedBoson
 
 
@@ -93,6 +93,12 @@ class CyclicSum(Result):
 
     def _touches(self, boson: WatchedBoson) -> bool:
         return orbit_touches(self._space, boson)
+
+    @property
+    def answer(self) -> str:
+        """How much of the orbit the evolutions span, in words."""
+        share = "all" if self.fills_orbit else count_text(self.dim)
+        return f"these evolutions span {share} of the orbit's {counted(self.orbit_dim, 'state')}"
 
     def _figures(self) -> dict[str, Any]:
         return self._attributes("dim", "orbit_dim", "fills_orbit", "dims", "points", "floats")

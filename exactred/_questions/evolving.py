@@ -224,7 +224,7 @@ class EvolvingResult(Result):
         rows = self._rows_of(figures)
         if figures["dim"] is None:
             rows["dim"] = NOT_WORKED_OUT
-        return rows | self._caveat_rows()
+        return self._arranged(rows)
 
     def __repr__(self) -> str:
         figures = self._figures_while_waiting()

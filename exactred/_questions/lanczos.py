@@ -24,7 +24,7 @@ from .._numbers.printing import sympy_latex
 from .._systems.given_models import Reading, as_model
 from .cutoffs import orbit_touches
 from .doubts import new_doubts, warn_if_rounded
-from .results import Result, Subject
+from .results import Result, Subject, counted
 from .top_levels import WatchedBoson
 
 _SHOWN_BITS = 80  # a table has longer numbers as decimals
@@ -222,6 +222,11 @@ class Lanczos(Result):
     @property
     def _is_small(self) -> bool:
         return self.dim <= _SHOWN_DIM and self._chain.complexity_bits() <= _SHOWN_COMPLEXITY_BITS
+
+    @property
+    def answer(self) -> str:
+        """What the coefficients are, in words."""
+        return f"H is tridiagonal on {counted(self.dim, 'state')}, with a on the diagonal and b beside it"
 
     def _figures(self) -> dict[str, Any]:
         figures = self._attributes("dim", "a", "b_squared")

@@ -12,7 +12,7 @@ from .._arithmetic.radicals import Shown
 from .._base.errors import InputError
 from .._base.files import PathLike
 from .._base.jobs import Progress, job
-from .._base.text import whole_number
+from .._base.text import shorten, whole_number
 from .._certificates.certificate import Certificate
 from .._certificates.open_systems import minimal_certificate, space_certificate
 from .._closure.closure import close
@@ -47,7 +47,8 @@ from .linear_sources import ProvedSource, SavedSource, simulate
 from .marginals import KeptSites
 from .modes import Modes, exact_generator, reliable_spectrum
 from .operator_spaces import dense_terms
-from .results import Subject, latex_count, table_text
+from .quantum_numbers import if_quick
+from .results import Subject, counted, latex_count, table_text
 from .rounding import search_linear
 from .top_levels import WatchedBoson
 from .waiting_models import ClassSource, WaitingOnClasses, WaitingSource
@@ -567,8 +568,31 @@ class LinearModel(EvolvingResult):
         return figures | {"floats": self.floats}
 
     @cached_property
+    def _equation_lines(self) -> list[str]:
+        """The equations for the expectation values of `basis()`, if they are few and quick to write."""
+        if not 0 < self.dim <= _SHOWN_DIM:
+            return []
+        operators = if_quick(self.basis)  # a saved model has none
+        if operators is None:
+            return []
+        lines = displays.equation_lines(operators, self.state, self._terms, self._parameters.term_names)
+        return lines if all(len(line) <= _SHOWN_WIDTH for line in lines) else []
+
+    @property
+    def answer(self) -> str | None:
+        """What the equations give, and then the equations if they are few. None until `dim` is worked out."""
+        if self._is_waiting:
+            return None
+        given = ", ".join(f"<{name}>" for name in self.observables)
+        given = shorten(given, _SHOWN_WIDTH) or "every expectation value"
+        if not self.dim:
+            return f"{given} = 0 at all times"
+        verb = "gives" if self.dim == 1 else "give"
+        return "\n".join([f"{counted(self.dim, 'equation')} {verb} {given}", *self._equation_lines])
+
+    @cached_property
     def _model_rows(self) -> dict[str, str]:
-        """The equations as text, if they are small."""
+        """The matrices as text, if they are small."""
         if not 0 < self.dim <= _SHOWN_DIM:
             return {}
 
@@ -585,7 +609,7 @@ class LinearModel(EvolvingResult):
     def __str__(self) -> str:
         if self._is_waiting:
             return super().__str__()
-        return table_text(self._rows() | self._model_rows)
+        return table_text(self._arranged(self._figure_rows() | self._model_rows))
 
     def _formula(self) -> str:
         if self._is_waiting:

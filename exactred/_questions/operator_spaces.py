@@ -28,7 +28,7 @@ from .cutoffs import reachable_touches
 from .doubts import warn_if_rounded
 from .full_states import bounding_state
 from .linear_sources import ProvedSource
-from .results import Result, Subject, latex_count
+from .results import Result, Subject, counted, latex_count
 from .rounding import search_linear
 from .top_levels import WatchedBoson
 
@@ -191,6 +191,14 @@ class OperatorSpace(Result):
     @property
     def _subject(self) -> Subject:
         return self._space.problem
+
+    @property
+    def answer(self) -> str:
+        """What the space is good for, in words."""
+        operators = counted(self.dim, "operator")
+        if self._space.is_dual:
+            return f"the equations of motion close on {operators}"
+        return f"the state stays in the span of {operators}"
 
     def _figures(self) -> dict[str, Any]:
         return self._attributes("kind", "dim", "ambient_dim", "is_proper", "method", "floats")

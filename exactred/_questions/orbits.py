@@ -7,7 +7,7 @@ from typing import Any, Unpack, overload
 
 from .._arithmetic.radicals import Shown
 from .._base.jobs import Progress, job
-from .._base.text import whole_number
+from .._base.text import count_text, whole_number
 from .._certificates.certificate import Certificate
 from .._certificates.claims import orbit_certificate
 from .._float_rules.float_record import FloatRecord
@@ -27,9 +27,16 @@ from .cutoffs import orbit_touches
 from .doubts import final_record, new_doubts, warn_if_rounded
 from .operator_spaces import OperatorSpace, reachable_space
 from .quantum_numbers import sector_rows
-from .results import Subject, latex_count
+from .results import Subject, counted, latex_count
 from .rounding import SearchedResult, search_orbit
 from .top_levels import WatchedBoson
+
+
+def reduction_text(dim: int, ambient_dim: int) -> str:
+    """Such as "4096 states reduce to 64"."""
+    if dim == ambient_dim:
+        return f"no reduction: it takes the whole space of {counted(dim, 'state')}"
+    return f"{counted(ambient_dim, 'state')} reduce to {count_text(dim)}"
 
 
 class Orbit(SearchedResult):
@@ -147,6 +154,21 @@ class Orbit(SearchedResult):
         """
         return dict(self._sector(weight).numbers)
 
+    def legend(self, weight: int = 1) -> dict[str, str]:
+        """What the headings of `labels` stand for.
+
+        Args:
+            weight: As for `er.symmetries`.
+
+        Returns:
+            A phrase for each heading, and for each factor of one. An operator that is written out has none.
+
+        Examples:
+            >>> er.orbit(er.models.ising(4), "+").legend()["R"]
+            'the reflection (0 3)(1 2) of the sites'
+        """
+        return dict(self._sector(weight).legend)
+
     def sector_dim(self, weight: int = 1) -> int:
         """The dimension of the space of all vectors with the quantum numbers of `labels`.
 
@@ -171,6 +193,11 @@ class Orbit(SearchedResult):
     def sector(self) -> str | None:
         """The sentence that is printed on `sector_dim`, or None if no labels are printed."""
         return self._label_rows().get("sector")
+
+    @property
+    def answer(self) -> str:
+        """How far the model reduces, in words."""
+        return reduction_text(self.dim, self.ambient_dim)
 
     def certificate(self) -> Certificate:
         """A proof of the dimension."""

@@ -6,14 +6,15 @@ says that it was left out if it passes them. `labels()` runs the same search wit
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from .._base.errors import ExactredError
 from .._base.limits import limits, memory_limit
 from .._base.text import count_text
 from .._methods.blocks.block_decomposition import BlockDecomposition
-from .._methods.explaining.block_labels import telling
+from .._methods.explaining.block_labels import block_legend, telling
 from .._methods.explaining.label_wording import Label, Value, label_text
+from .._methods.explaining.legends import legend_lines
 from .._methods.explaining.orbit_sectors import SharedLabels
 from .._model.model import Model
 
@@ -31,13 +32,11 @@ _LARGEST_LABELLED = 256
 _MOST_INTERCHANGEABLE = 24
 _LISTED_BLOCKS = 32
 _LISTED_NUMBERS = 12
+BLOCK_LINE = "0: a × b means that block 0 has size a and b copies"
 
 
-def _if_quick(model: Model, compute: Callable[[], T]) -> T | None:
+def if_quick(compute: Callable[[], T]) -> T | None:
     """The result, or None if it would hold up printing."""
-    most_sites = _MOST_SITES if model._scaled.pure_strings is None else _MOST_PAULI_SITES
-    if (model.sites or 0) > most_sites or (model._sites and max(model._sites.levels) > _MOST_LEVELS):
-        return None
     # Even the caller's own limit on time must not keep a finished result from being shown.
     with (
         suppress(ExactredError),
@@ -45,6 +44,14 @@ def _if_quick(model: Model, compute: Callable[[], T]) -> T | None:
     ):
         return compute()
     return None
+
+
+def _if_labels_are_quick(model: Model, compute: Callable[[], T]) -> T | None:
+    """The same, for a search among the model's symmetries."""
+    most_sites = _MOST_SITES if model._scaled.pure_strings is None else _MOST_PAULI_SITES
+    if (model.sites or 0) > most_sites or (model._sites and max(model._sites.levels) > _MOST_LEVELS):
+        return None
+    return if_quick(compute)
 
 
 def short_label_text(label: Mapping[str, Value | tuple[Value, ...]]) -> str:
@@ -55,30 +62,48 @@ def short_label_text(label: Mapping[str, Value | tuple[Value, ...]]) -> str:
     return text
 
 
-def label_texts(
+def legend_rows(meanings: Mapping[str, str]) -> dict[str, str]:
+    """The row that says what the headings stand for, if any needs it."""
+    return {"legend": "\n".join(legend_lines(meanings))} if meanings else {}
+
+
+class PrintedLabels(NamedTuple):
+    """The label of each of the first blocks, and the lines that say what their headings stand for."""
+
+    texts: list[str]
+    legend: list[str]
+
+
+def printed_labels(
     blocks: BlockDecomposition, labels: Callable[[], Sequence[Label]], most: int
-) -> list[str] | None:
+) -> PrintedLabels | None:
     """For the first blocks, or None if that is too costly."""
     model = blocks.model
     is_small = model.dim <= _LARGEST_LABELLED or blocks.method == "pauli"
     if not is_small and not (blocks.method == "spin" and (model.sites or 0) <= _MOST_INTERCHANGEABLE):
         return None
-    found = _if_quick(model, labels)
+    found = _if_labels_are_quick(model, labels)
     if found is None:
         return None
     if blocks.method != "pauli":  # those have one value each, and may be too many to list
         found = telling(found)
-    return [short_label_text(label) for label in found[:most]]
+    listed = found[:most]
+    headings: list[str] = []
+    for label in listed:
+        headings += list(label)[:_LISTED_NUMBERS]
+    meanings = _if_labels_are_quick(model, lambda: block_legend(blocks, dict.fromkeys(headings)))
+    return PrintedLabels([short_label_text(label) for label in listed], legend_lines(meanings or {}))
 
 
 def block_rows(blocks: BlockDecomposition, labels: Callable[[], Sequence[Label]]) -> dict[str, str]:
-    """The row of labels in a table of blocks."""
+    """The rows of labels and of their legend in a table of blocks."""
     count = sum(alike for _, alike in blocks.counts)
     if count == 1:
         return {}
-    texts = label_texts(blocks, labels, _LISTED_BLOCKS)
-    if texts is None:
+    printed = printed_labels(blocks, labels, _LISTED_BLOCKS)
+    if printed is None:
         return {"labels": "left out as costly; ask with labels(), or --labels"}
+    texts = printed.texts
     if not any(texts):
         return {"labels": "none, as no visible symmetry tells the blocks apart"}
     shapes: list[tuple[int, int]] = []
@@ -91,7 +116,7 @@ def block_rows(blocks: BlockDecomposition, labels: Callable[[], Sequence[Label]]
     lines = [f"{head.ljust(width)}  {text}".rstrip() for head, text in zip(heads, texts)]
     if count > len(lines):
         lines.append(f"... {count_text(count)} blocks in all")
-    return {"labels": "\n".join(lines)}
+    return {"labels": "\n".join(lines), "legend": "\n".join([BLOCK_LINE, *printed.legend])}
 
 
 def sector_text(dim: int, orbit_dim: int) -> str:
@@ -102,14 +127,14 @@ def sector_text(dim: int, orbit_dim: int) -> str:
 
 
 def sector_rows(model: Model, orbit_dim: int, sector: Callable[[], SharedLabels]) -> dict[str, str]:
-    """The rows of labels and of their sector in an orbit's table."""
-    found = _if_quick(model, sector)
+    """The rows of labels, of their legend and of their sector in an orbit's table."""
+    found = _if_labels_are_quick(model, sector)
     if found is None:
         return {"labels": "left out as costly; ask with labels(), or --labels"}
     if not found.numbers:
         return {"labels": "none, as the state is no eigenvector of a visible symmetry"}
-    rows = {"labels": short_label_text(dict(found.numbers))}
-    dim = _if_quick(model, found.dim)
+    rows = {"labels": short_label_text(dict(found.numbers))} | legend_rows(found.legend)
+    dim = _if_labels_are_quick(model, found.dim)
     if dim is None:
         return rows | {"sector": "left out as costly; ask with sector_dim(), or --labels"}
     return rows | {"sector": sector_text(dim, orbit_dim)}

@@ -22,6 +22,7 @@ from .._operators.strings import IDENTITY, PauliString
 from .._systems.given_models import ReadingWithPoint, as_model
 from .algebras import Algebra, algebra
 from .doubts import warn_if_rounded
+from .orbits import reduction_text
 from .results import Result, Subject
 from .structure import Structure
 
@@ -155,6 +156,11 @@ class Reducibility(Result):
     @property
     def _subject(self) -> Subject:
         return self._problem
+
+    @property
+    def answer(self) -> str:
+        """How far the model reduces from this state, in words."""
+        return reduction_text(self.orbit_dim, self._problem.model.dim)
 
     def _figures(self) -> dict[str, Any]:
         return self._attributes("is_reducible", "orbit_dim", "adjoined_dim", "projector_in_algebra", "floats")

@@ -47,7 +47,7 @@ from .block_models import linear_model
 from .evolving import Run
 from .levels import Levels
 from .linear_models import LinearModel
-from .orbits import Orbit
+from .orbits import Orbit, reduction_text
 from .results import table_text
 from .rounding import SearchedResult
 from .sectors import Sector
@@ -142,6 +142,23 @@ class ReducedModel(SubspaceModel, SearchedResult):
             The same as `orbit.labels`.
         """
         return self._orbit.labels(weight)
+
+    def legend(self, weight: int = 1) -> dict[str, str]:
+        """What the headings of `labels` stand for.
+
+        Args:
+            weight: As for `er.symmetries`.
+
+        Returns:
+            The same as `orbit.legend`.
+        """
+        return self._orbit.legend(weight)
+
+    @property
+    def answer(self) -> str | None:
+        """How far the model reduces, in words. It is None while the dimension is not worked out."""
+        dim = self._quick_figures()["dim"]
+        return None if dim is None else reduction_text(dim, self.ambient_dim)
 
     @property
     def sector(self) -> str | None:
@@ -487,7 +504,7 @@ class ReducedModel(SubspaceModel, SearchedResult):
     def __str__(self) -> str:
         if self._is_waiting:
             return super().__str__()
-        return table_text(self._rows() | self._model_rows)
+        return table_text(self._arranged(self._figure_rows() | self._model_rows))
 
     def _formula(self) -> str:
         if self._is_waiting:

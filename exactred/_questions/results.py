@@ -1,7 +1,8 @@
 """What all results share: a summary that prints, displays and becomes JSON.
 
 A result gives its own figures, and says what it is about. The base adds what holds for every answer about
-that subject, so that no class can forget it.
+that subject, so that no class can forget it. It also orders the printed rows: the answer in words, the
+physics, the bookkeeping, and last the caveats.
 """
 
 import html
@@ -15,7 +16,7 @@ from functools import cached_property
 from typing import Any, ClassVar, Self, TypeAlias
 
 from .._arithmetic.radicals import Shown
-from .._base.text import count_text, digits, fraction_text, shorten
+from .._base.text import count_text, digits, fraction_text, plural, shorten
 from .._float_rules.float_record import FloatRecord
 from .._methods.open.open_problem import OpenProblem
 from .._methods.problem import Problem
@@ -30,6 +31,7 @@ Subject: TypeAlias = Model | Problem | OpenProblem | None
 
 NOT_WORKED_OUT = "not worked out; .dim proves it"  # printed for a dimension that would take long
 
+_BOOKKEEPING = ("ambient_dim", "is_proper", "method")  # rows that are printed after the physics
 _SHOWN_ITEMS = 12  # of a list or a dict, in one row of a table
 _FIRST_POWER = 2**20  # from here on, a power of 2 is shown as one
 _LONGEST_BESIDE_POWER = 10**40  # and from here on, without its digits
@@ -44,6 +46,12 @@ def latex_count(value: int) -> str:
     if value == math.inf:
         return r"\infty"
     return f"2^{{{value.bit_length() - 1}}}" if _is_shown_as_power(value) else digits(value)
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "1 state", "2^100 states" or "infinitely many states"."""
+    number = "infinitely many" if count == math.inf else count_text(count)
+    return f"{number} {plural(noun, count)}"
 
 
 def _shown_count(count: int) -> str:
@@ -155,6 +163,11 @@ class Result(ABC):
         """Take in the notes on input that the subject does not hold, such as a point. For a new result."""
         vars(self)["_more_notes"] = (*self._more_notes, *notes)  # some results are frozen dataclasses
         return self
+
+    @property
+    def answer(self) -> str | None:
+        """The result in words, which is printed first. It is None where the other rows say it plainly."""
+        return None
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -299,8 +312,16 @@ class Result(ABC):
             rows["notes"] = "\n".join(untold)
         return rows
 
+    def _arranged(self, figures: dict[str, str]) -> dict[str, str]:
+        """The whole table, with these rows of figures."""
+        answer = self.answer
+        rows = {"answer": answer} if answer else {}
+        rows |= {key: text for key, text in figures.items() if key not in _BOOKKEEPING}
+        # The rows that are there keep their places, so this adds the bookkeeping after them.
+        return rows | figures | self._caveat_rows()
+
     def _rows(self) -> dict[str, str]:
-        return self._figure_rows() | self._caveat_rows()
+        return self._arranged(self._figure_rows())
 
     def __repr__(self) -> str:
         pairs = []

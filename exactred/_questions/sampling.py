@@ -16,7 +16,7 @@ from .._arithmetic.radicals import Shown
 from .._base.errors import InputError
 from .._base.jobs import Progress, job
 from .._base.notes import collected_notes
-from .._base.text import whole_number
+from .._base.text import count_text, whole_number
 from .._certificates.certificate import Certificate
 from .._certificates.claims import cyclic_certificate
 from .._float_rules.float_reader import FloatReader
@@ -40,7 +40,7 @@ from .._numbers.numbers import Number
 from .._systems.given_models import Reading, as_model
 from .cutoffs import orbit_touches
 from .doubts import warn_if_rounded
-from .results import Result, Subject
+from .results import Result, Subject, counted
 from .steps import SampleTimes, UniformStep
 from .top_levels import WatchedBoson
 
@@ -233,6 +233,12 @@ class Sampling(Result):
 
     def _touches(self, boson: WatchedBoson) -> bool:
         return orbit_touches(self._cyclic.space, boson)
+
+    @property
+    def answer(self) -> str:
+        """How much of the orbit one evolution spans, in words."""
+        share = "all" if self.fills_orbit else count_text(self.dim)
+        return f"the evolution at this point spans {share} of the orbit's {counted(self.orbit_dim, 'state')}"
 
     def _figures(self) -> dict[str, Any]:
         return self._attributes(

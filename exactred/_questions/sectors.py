@@ -11,7 +11,7 @@ from .._arithmetic.sparse import SparseMatrix
 from .._base.errors import InputError
 from .._base.jobs import Progress, job
 from .._base.notes import collected_notes
-from .._base.text import whole_number
+from .._base.text import count_text, whole_number
 from .._certificates.certificate import Certificate
 from .._frames.class_frames import ClassFrame
 from .._methods.explaining.label_wording import Value
@@ -25,8 +25,8 @@ from .._model.model import Model
 from .._systems.given_models import ReadingWithPoint, as_model
 from .cutoffs import if_affordable, orbit_touches
 from .orbits import Orbit
-from .quantum_numbers import short_label_text
-from .results import latex_count
+from .quantum_numbers import legend_rows, short_label_text
+from .results import counted, latex_count
 from .rounding import Findings
 from .top_levels import WatchedBoson
 
@@ -42,11 +42,12 @@ class Sector(Orbit):
 
     _space: SectorSpace
 
-    def __init__(self, space: SectorSpace, labels: dict[str, Value]) -> None:
+    def __init__(self, space: SectorSpace, labels: dict[str, Value], legend: dict[str, str]) -> None:
         self._space = space
         self._shown = UnscaledBasis(space)
         self._findings = Findings()  # no rounding of a coefficient can change a sector's dimension
         self._labels = labels
+        self._legend = legend
 
     def labels(self, weight: int = 1) -> dict[str, Value]:
         """The quantum numbers that were asked for, under the headings that results print.
@@ -58,6 +59,22 @@ class Sector(Orbit):
             The exact value of each.
         """
         return dict(self._labels)
+
+    def legend(self, weight: int = 1) -> dict[str, str]:
+        """What the headings of `labels` stand for.
+
+        Args:
+            weight: It has no effect on a sector.
+
+        Returns:
+            A phrase for each heading, and for each factor of one. An operator that is written out has none.
+        """
+        return dict(self._legend)
+
+    @property
+    def answer(self) -> str:
+        """How many states have the quantum numbers, in words."""
+        return f"the sector has {count_text(self.dim)} of the {counted(self.ambient_dim, 'state')}"
 
     def sector_dim(self, weight: int = 1) -> int:
         """The same as `dim`.
@@ -123,7 +140,7 @@ class Sector(Orbit):
         model = as_model(problem.model, {"at": at}, floats)
         eigenspace = JointEigenspace(model, self._space.eigenspace.conditions)
         fixed = replace(problem, model=model, floats=problem.floats + model.floats)
-        return Sector(SectorSpace(fixed, eigenspace), self._labels)
+        return Sector(SectorSpace(fixed, eigenspace), self._labels, self._legend)
 
     def _holds(self, problem: Problem) -> bool:
         parts = chain.from_iterable(state.parts() for state in problem.given)
@@ -149,7 +166,7 @@ class Sector(Orbit):
                 problem = replace(problem, notes=(*problem.notes, left_out))
         space = SectorSpace(problem, self._space.eigenspace)
         _ = space.closure  # while progress is still shown
-        return Sector(space, self._labels)
+        return Sector(space, self._labels, self._legend)
 
     def _touches(self, boson: WatchedBoson) -> bool:
         return if_affordable(lambda: orbit_touches(self._space, boson)) is not False
@@ -158,10 +175,10 @@ class Sector(Orbit):
         return f"the sector touches the cut-off of {sites}, so more levels may give a larger sector"
 
     def _figures(self) -> dict[str, Any]:
-        return {"labels": self.labels()} | super()._figures()
+        return super()._figures() | {"labels": self.labels()}
 
     def _label_rows(self) -> dict[str, str]:
-        return {"labels": short_label_text(self._labels) or "none"}
+        return {"labels": short_label_text(self._labels) or "none"} | legend_rows(self._legend)
 
     def _formula(self) -> str:
         relation = "<" if self.is_proper else "="
@@ -220,4 +237,4 @@ def sector(
         model, [], model.floats + reader.numbers.record, tuple(dict.fromkeys([*model.notes, *notes]))
     )
     shown = {condition.heading: condition.value for condition in conditions}
-    return Sector(SectorSpace(problem, eigenspace), shown)
+    return Sector(SectorSpace(problem, eigenspace), shown, reader.legend)

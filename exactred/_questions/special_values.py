@@ -31,7 +31,7 @@ from .._numbers.roots import Root
 from .._systems.given_models import Reading, as_model
 from .cutoffs import orbit_touches
 from .doubts import warn_if_rounded
-from .results import Result, Subject, latex_count
+from .results import Result, Subject, counted, latex_count
 from .top_levels import WatchedBoson
 
 SPACES = {"cyclic": "cyclic subspace", "orbit": "orbit", "algebra": "algebra", "lie": "Lie algebra"}
@@ -167,6 +167,12 @@ class SpecialValues(Result):
             return True
         # The orbit of all the terms holds the subspace at every value.
         return orbit_touches(ClosureSpace(self._about, self._family.frame, closure=self._family.split), boson)
+
+    @property
+    def answer(self) -> str:
+        """At how many values the dimension drops, in words."""
+        values = counted(self.count, "real value") if self.count else "no real value"
+        return f"the size drops below {self.complete_below} at {values} of {shorten(self._name)}"
 
     def _figures(self) -> dict[str, Any]:
         names = ("parameter", "of", "generic_dim", "generic_bounds", "complete_below", "values", "floats")

@@ -55,7 +55,7 @@ from .evolving import Run
 from .linear_sources import ProvedSource, simulate
 from .operator_spaces import OperatorSpace
 from .protection import ProtectingResult
-from .results import Result, Subject, latex_count, table_text
+from .results import Result, Subject, counted, latex_count, table_text
 from .top_levels import WatchedBoson
 
 _SHOWN_SIZE, _SHOWN_WIDTH = 8, 100  # a matrix within these fits a terminal
@@ -473,6 +473,18 @@ class SteadyStates(ProtectingResult):
     @property
     def _subject(self) -> Subject:
         return self._space.problem
+
+    @property
+    def answer(self) -> str | None:
+        """How many steady states there are, in words, or None if that is undecided."""
+        if self.is_unique is None:
+            return None
+        if self.is_unique:
+            states = "one steady state"
+        else:
+            bound = "at least " if self.dim is None else ""
+            states = bound + counted(self.least_dim, "independent steady state")
+        return states if self.scope == "all operators" else f"{states} in the reachable space"
 
     def _figures(self) -> dict[str, Any]:
         names = ["dim", "is_unique"]

@@ -30,7 +30,7 @@ from .._floating.unitaries import block_unitary
 from .._methods.blocks.block_decomposition import BlockDecomposition
 from .._methods.blocks.block_methods import find_blocks
 from .._methods.blocks.block_subspaces import BlockSpaces
-from .._methods.explaining.block_labels import block_labels
+from .._methods.explaining.block_labels import block_labels, block_legend
 from .._methods.explaining.label_wording import Label
 from .._methods.problem import Problem, pose
 from .._model.pauli import PauliSum
@@ -39,7 +39,7 @@ from .._numbers.integers import Array
 from .._systems.given_models import ReadingWithFloats, as_model, given_states
 from .doubts import warn_if_rounded
 from .quantum_numbers import block_rows
-from .results import Subject, latex_count
+from .results import Subject, counted, latex_count
 from .rounding import Findings, SearchedResult, search_blocks
 from .shapes import Block as Block
 
@@ -193,6 +193,33 @@ class Structure(SearchedResult):
             self._labels[weight] = block_labels(self._decomposition, weight)
         found = self._labels[weight]
         return [dict(label) for label in found] if isinstance(found, list) else found
+
+    def legend(self, weight: int = 1) -> dict[str, str]:
+        """What the headings of `labels` stand for.
+
+        Args:
+            weight: As for `er.symmetries`.
+
+        Returns:
+            A phrase for each heading, and for each factor of one. An operator that is written out has none.
+        """
+        return block_legend(self._decomposition, self.labels(weight)[0], weight)
+
+    @property
+    def answer(self) -> str:
+        """How the space splits, in words."""
+        counts = self._decomposition.counts
+        space = counted(self.ambient_dim, "state")
+        with_copies = sum(copies * count for (_, copies), count in counts)
+        if with_copies == 1:
+            return f"no splitting: one block of {space}"
+        size = count_text(max(size for (size, _), _ in counts))
+        if self.centre_dim == 1:
+            return f"{space} split into {count_text(with_copies)} copies of one block, of size {size}"
+        blocks = counted(self.centre_dim, "block")
+        if with_copies > self.centre_dim:
+            blocks += f" ({count_text(with_copies)} with their copies)"
+        return f"{space} split into {blocks}, the largest of size {size}"
 
     def _posed(self, states: Sequence[Any], floats: str | None) -> Problem:
         """The states, in the scaled basis that the blocks were found in."""

@@ -35,6 +35,7 @@ from ..symmetries.symmetry_kinds import ConservedSum, MonomialMatrix, Symmetry
 from ..symmetries.visible_symmetries import Visible
 from .block_spectra import Spectral, values_on_blocks
 from .label_wording import Label, Value, gathered, phase_label, plain, settle_headings, spin_heading
+from .legends import headed_symmetries, legend
 
 _LISTED_BLOCKS = 2**16  # past this, a pure Pauli model's labels are made when asked for
 _HIGHEST_ORDER = 128  # of a unitary that gives a label: its eigenvalues' field has at most this degree
@@ -253,6 +254,15 @@ def block_labels(blocks: BlockDecomposition, weight: int = 1) -> Sequence[Label]
         for label, positions in zip(labels, occurring):
             label[heading] = gathered([shown[position] for position in positions])
     return labels
+
+
+def block_legend(blocks: BlockDecomposition, headings: Iterable[str], weight: int = 1) -> dict[str, str]:
+    """What the headings that `block_labels` gave at this weight stand for."""
+    found = Visible(blocks.model, weight, thorough=False)
+    if isinstance(blocks, PauliBlocks):
+        return legend(headings, found.flips)
+    settle_headings(found)
+    return legend(headings, headed_symmetries(found))
 
 
 def telling(labels: Sequence[Label]) -> list[Label]:

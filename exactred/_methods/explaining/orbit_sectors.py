@@ -32,6 +32,7 @@ from ..symmetries.symmetry_kinds import ConservedSum, MonomialMatrix, Move
 from ..symmetries.visible_symmetries import Visible
 from ..symmetries.wording import listing, subscript
 from .label_wording import Value, phase_label, plain, settle_headings, spin_heading
+from .legends import headed_symmetries, legend
 from .shared_eigenvalues import Eigenvectors
 
 _LARGEST_FRAME = 1500  # of occupation numbers, whose exact kernel is some seconds' work
@@ -44,6 +45,7 @@ class SharedLabels:
 
     def __init__(self, numbers: dict[str, Value], dim: int | Callable[[], int]) -> None:
         self.numbers = numbers
+        self.legend: dict[str, str] = {}  # `find_sector` fills it in
         self._dim = dim
 
     def dim(self) -> int:
@@ -207,10 +209,15 @@ def find_sector(problem: Problem, weight: int = 1) -> SharedLabels:
         and len(problem.states) == 1
         and (checks := state.stabilizers())
     ):
-        return _by_stabilizers(found, state, checks)
+        shared = _by_stabilizers(found, state, checks)
+        shared.legend = legend(shared.numbers, found.flips)
+        return shared
     settle_headings(found)
     if not found.conserved and not found.moves:
         return SharedLabels({}, model.dim)
     if (occupations := _occupations(problem, found)) is not None:
-        return _by_occupation(found, *occupations)
-    return _by_vectors(problem, found)
+        shared = _by_occupation(found, *occupations)
+    else:
+        shared = _by_vectors(problem, found)
+    shared.legend = legend(shared.numbers, headed_symmetries(found))
+    return shared

@@ -32,6 +32,7 @@ from ..._model.site_sums import Given, Symbolic
 from ..._numbers.numbers import ONE, Number, root_of_unity
 from ..._operators.parameters import CONSTANT_NAME
 from ..explaining.label_wording import phase_label, settle_headings, spin_heading
+from ..explaining.legends import headed_symmetries, legend, legend_lines
 from ..explaining.shared_eigenvalues import Composite
 from ..symmetries.symmetry_kinds import ConservedSum, Flip, MonomialMatrix, Move, Symmetry
 from ..symmetries.visible_symmetries import Visible
@@ -153,12 +154,13 @@ class _Headings:
 
 
 class LabelReader:
-    """Reads labels for one model. `numbers.record` says how floats were read."""
+    """Reads labels for one model. `numbers.record` says how floats were read, and `legend` the headings."""
 
     def __init__(self, model: Model, weight: int, floats: str | None) -> None:
         self._model = model
         self._weight = weight
         self.numbers = model._reader(floats)
+        self.legend: dict[str, str] = {}
 
     def conditions(self, labels: Any) -> list[Condition]:
         """One for each label, in order."""
@@ -267,6 +269,12 @@ class LabelReader:
     def _from_heading(self, text: str, value: Number, headings: _Headings | None) -> Condition | None:
         if headings is None:
             return None
+        condition = self._look_up(text, value, headings)
+        if condition is not None:
+            self.legend |= legend([condition.heading], headed_symmetries(headings.found))
+        return condition
+
+    def _look_up(self, text: str, value: Number, headings: _Headings) -> Condition | None:
         found = headings.found
         if found.spin is not None and text == spin_heading(found):
             return self._spin(text, found.spin, value)
@@ -299,7 +307,10 @@ class LabelReader:
         name, subscript = total.groups()
         if name != "S":
             operator = named_total(name, subscript, sites)
-            return None if operator is None else self._checked(text, operator, value)
+            if operator is None:
+                return None
+            self.legend |= legend([text], [])
+            return self._checked(text, operator, value)
         x, y, z = (named_total(axis, subscript, sites) for axis in ("Sx", "Sy", "Sz"))
         if x is None or y is None or z is None:
             return None
@@ -309,6 +320,7 @@ class LabelReader:
         classes = interchangeable_sites(self._model._scaled.pauli_sums()) if are_qubits else None
         if classes is None or len({classes.class_of[site] for (site,) in spin.carriers}) > 1:
             self._require_conserved(spin.operator)
+        self.legend |= legend([text], [])
         return spin
 
     def _from_text(self, text: str, value: Number) -> Condition:
@@ -350,8 +362,14 @@ class LabelReader:
             if printed
             else "No symmetry was found."
         )
+        explained = ""
+        if self._headings is not None:
+            meanings = legend(printed, headed_symmetries(self._headings.found))
+            explained = "".join(f"\n  {line}" for line in legend_lines(meanings))
         if _MOMENTUM.fullmatch(re.sub("/pi$", "/π", text)):
-            return InputError(f"the model has no such translation, and so no such momentum. {known}")
+            return InputError(
+                f"the model has no such translation, and so no such momentum. {known}{explained}"
+            )
         # Only text with a site's number, or with a sign of arithmetic, was meant as an operator.
         as_operator = f" As an operator: {reason}" if reason and re.search(r"[0-9+*]", text) else ""
-        return InputError(f"it is no heading of this model. {known}{as_operator}")
+        return InputError(f"it is no heading of this model. {known}{as_operator}{explained}")
