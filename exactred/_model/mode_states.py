@@ -30,12 +30,19 @@ from .._operators.sites import Kind
 # In a driven cavity the relative error of ⟨n⟩ is the weight on the top level times the number of levels. At
 # this weight, 10 to 100 levels give 0.1% to 1%, which is where an error starts to show in a plot.
 WEIGHT_THAT_MATTERS = 1e-4
+_BYTES_PER_BIT = 8  # with a margin for time, which goes to the greatest common divisors of long numbers
 _PRECISION = 64  # bits, for the weight that is cut, of which two digits are shown
 
 
+def require_series(base: Number, levels: int, entries: int) -> None:
+    """Refuse this many entries of a series in `base`. Over one denominator, all are as long as the last."""
+    bits = levels * (base.bits + levels.bit_length())
+    require_memory(entries * bits * _BYTES_PER_BIT, f"this state on {levels} levels")
+
+
 def _powers(base: Number, count: int) -> list[Number]:
-    """1, base, base², and so on. Over one denominator, each is about as long as the last."""
-    require_memory(count * count * (base.bits + count.bit_length()) // 4, f"this state on {count} levels")
+    """1, base, base², and so on."""
+    require_series(base, count, count)
     return list(accumulate(repeat(base, count - 1), mul, initial=ONE))
 
 
@@ -70,13 +77,15 @@ class ModeState(ABC):
             return  # nothing is cut off, or it is the vacuum
         weight = self._weight_from(kind.levels).mid()
         share = f"{float(weight):.2g}" if weight > 1e-300 else "less than 1e-300"
+        if share == "1":
+            share = "nearly all"
         sentence = (
             f"{shorten(repr(self))} is cut off at {kind.levels} levels, which leaves out {share} of its"
             " weight. The rest is normalised."
         )
         note(sentence)
         if weight >= WEIGHT_THAT_MATTERS:
-            warn(f"{sentence} Give site {site} more levels, until that weight is negligible.", CutoffWarning)
+            warn(f"{sentence} Give the boson more levels, until that weight is negligible.", CutoffWarning)
 
 
 @dataclass(frozen=True, repr=False)

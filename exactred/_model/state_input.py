@@ -94,10 +94,13 @@ def with_mode_states(value: Any, dim: int | None, reader: OperatorReader) -> Any
     if reader.nodes and reader.nodes.find(value) is not None:
         return value
     words = split_arguments(plain(value).strip().removeprefix("|").removesuffix(">"))
-    if any(len(_NAMES_MODE_STATE.findall(word)) > 1 or "|" in word for word in words):
-        raise InputError(
-            f"cannot read {shorten(value)!r}. Give the sites' states between commas, as in 'coherent(1),0'."
-        )
+    for word in filter(names_mode_state, words):
+        is_one_call = _NAMES_MODE_STATE.match(word) and len(_NAMES_MODE_STATE.findall(word)) == 1
+        if not is_one_call or not word.endswith(")"):
+            raise InputError(
+                f"cannot read {shorten(value)!r}. Give the sites' states between commas, as in"
+                " 'coherent(1),0'. A sum of such states, such as a cat, needs its amplitudes as a vector."
+            )
     if len(words) == 1:  # one for all, as in any label
         words *= len(reader.space.sites_for(dim, None if reader.sites else 1) if dim else reader.sites or ())
     return product_state(words, floats=reader.rule)

@@ -35,7 +35,7 @@ from .._float_rules.float_record import FloatRecord
 from .._float_rules.rounded import DOUBLE
 from .._model.fock_states import FockState
 from .._model.listed import require_sites
-from .._model.mode_states import ModeState, ThermalState
+from .._model.mode_states import CoherentState, ModeState, ThermalState, require_series
 from .._model.named_states import MIXED, SiteFactor, SiteStates, as_site_states, is_mixed, site_amplitudes
 from .._model.operators import as_radical, hermiticity_fault
 from .._model.reading import OperatorReader
@@ -257,6 +257,8 @@ def bounding_density(start: Density) -> Density:
 def one_site_density(site: int, factor: SiteFactor, sites: Sites, is_rounded: bool) -> RadicalMatrix:
     """The density matrix of trace 1 that a factor stands for."""
     kind = sites.kinds[site]
+    if isinstance(factor, CoherentState):
+        require_series(factor.amplitude, kind.levels, kind.levels**2)
     if not is_mixed(factor):
         return projector(site_amplitudes(site, factor, sites))
     if isinstance(factor, ThermalState):

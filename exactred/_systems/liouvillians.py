@@ -18,6 +18,7 @@ from .._arithmetic.radicals import RadicalMatrix
 from .._arithmetic.sparse import SparseMatrix
 from .._base.errors import InputError
 from .._base.jobs import report
+from .._model.operators import hermiticity_fault
 from .._numbers.numbers import IMAGINARY, Number
 
 
@@ -72,6 +73,6 @@ def lindblad_form(generator: RadicalMatrix) -> LindbladForm:
         coherent_part = coherent_part + jump.adjoint() @ jump * (rate / 2)
         jumps.append((rate, jump))
     hamiltonian = coherent_part * IMAGINARY
-    if hamiltonian != hamiltonian.adjoint():
+    if hermiticity_fault(hamiltonian) is not None:
         raise _refusal("it does not keep the trace")
     return LindbladForm(hamiltonian, jumps)

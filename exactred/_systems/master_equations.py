@@ -14,8 +14,9 @@ import scipy.sparse
 from .._adapters import qutip
 from .._arithmetic.radicals import RadicalMatrix
 from .._base.errors import InputError, located
+from .._base.limits import require_memory
 from .._base.notes import note
-from .._base.text import brief, whole_number
+from .._base.text import brief, count_text, whole_number
 from .._model.model import Model
 from .._model.points import is_drive, term_values
 from .._model.reading import OperatorReader
@@ -26,6 +27,8 @@ from .jumps import JumpGroup
 from .liouvillians import lindblad_form
 from .parametric_jumps import ParametricJump
 from .rates import FIXED, Rate, rate_of, require_no_negative
+
+_BYTES_PER_ROW = 32  # of a sparse matrix with one complex entry in each
 
 Coefficient = Callable[[float], float]  # a function of time
 
@@ -68,7 +71,7 @@ def without_superoperators(
             found += jumps
             if added is not None:
                 hamiltonian = _with_constant(hamiltonian, added)
-        if not superoperators:
+        if not superoperators and (group.operators or not found):
             kept.append(group)
         elif others := tuple(value for value in listed if not qutip.is_superoperator(value)):
             kept.append(JumpGroup(group.rate, others))
@@ -117,6 +120,7 @@ class QutipWriter:
 
     def __init__(self, model: Model, parameters: Sequence[str], at: Any) -> None:
         self._qutip = qutip.load_qutip()
+        require_memory(_BYTES_PER_ROW * model.dim, f"a matrix with {count_text(model.dim)} rows")
         space = model._known
         has_sites = not (space.basis or space.rival or (space.nodes and not space.sites))
         levels = list(space.sites_for(model.dim).levels) if has_sites and model.dim > 1 else [model.dim]

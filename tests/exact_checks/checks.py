@@ -54,6 +54,7 @@ from exactred._methods.formulas import lanczos_chains, parameter_formulas, perfe
 from exactred._methods.lie import block_algebras, lie_spaces, matrix_commutators, obstructions, simple_ideals
 from exactred._methods.lie import pauli_sum_algebras as lie_sums
 from exactred._methods.open import draining, moment_limits, monomial_search, steady_kernels
+from exactred._methods.open.open_problem import OpenProblem
 from exactred._methods.orbits import finite_orbits
 from exactred._methods.sectors import graded_kernels, label_reading
 from exactred._methods.special import closure_drops, cyclic_drops
@@ -62,6 +63,7 @@ from exactred._methods.spectra import cyclic_spans as cyclic_sums
 from exactred._methods.symmetries import conserved_sums, flips, form_moves, lindblad_forms, sum_names
 from exactred._numbers import integers, primes, roots
 from exactred._superoperators import operands
+from exactred._systems import liouvillians
 
 
 class Check(NamedTuple):
@@ -253,6 +255,21 @@ FRAMES = [
         "a jump lowers the height, in a proof by draining",
         assuming(draining, "find_drain", "_largest_rise(units, ends) < 0"),
         steady.a_jump_that_empties_a_level_and_fills_it,
+    ),
+    Check(
+        "a proof by draining uses the true jumps at the point",
+        assuming(OpenProblem, "jumps_at", "not self.system._has_parametric_jumps"),
+        steady.a_jump_whose_parts_would_drain,
+    ),
+    Check(
+        "a superoperator's rates are positive",
+        assuming(liouvillians, "lindblad_form", "rate.sign() <= 0", False),
+        steady.a_decay_that_runs_backwards,
+    ),
+    Check(
+        "a superoperator keeps the trace",
+        assuming(liouvillians, "lindblad_form", "hermiticity_fault(hamiltonian) is not None", False),
+        steady.a_decay_that_empties_no_level,
     ),
     Check(
         "the drift never raises the height, in a proof by draining",

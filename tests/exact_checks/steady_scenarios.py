@@ -5,9 +5,11 @@ from mishaps import PRIME
 
 import exactred as er
 from exactred._arithmetic.matrices import ExactMatrix
+from exactred._arithmetic.radicals import RadicalMatrix
 from exactred._arithmetic.sparse import SparseMatrix
 from exactred._arithmetic.sparse_solving import kernel_of_minor
 from exactred._methods.open import draining, steady_spaces
+from exactred._systems import liouvillians
 
 
 def _walk_with_a_weak_link(patch, levels):
@@ -37,6 +39,27 @@ def a_solution_that_looks_short_modulo_the_first_powers(patch):
 def a_jump_that_empties_a_level_and_fills_it(patch):
     """This dephasing kills level 0 and not level 1, like a loss. Both levels are steady all the same."""
     return er.steady_states(er.Lindbladian(None, ["|1><1|_0"], sites=["qudit-2"])).dim, 2
+
+
+def a_jump_whose_parts_would_drain(patch):
+    """L's terms list Sm0 and Sm1 with positive weights. The one true jump leaves a dark state."""
+    return er.steady_states(er.Lindbladian(None, "u*Sm0 + v*Sm1"), [1, -1]).dim, 4
+
+
+def _is_read(superoperator):
+    try:
+        liouvillians.lindblad_form(RadicalMatrix.of(ExactMatrix.whole(np.array(superoperator))))
+    except er.InputError:
+        return False
+    return True
+
+
+def a_decay_that_runs_backwards(patch):
+    return _is_read([[2, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0], [-2, 0, 0, 0]]), False
+
+
+def a_decay_that_empties_no_level(patch):
+    return _is_read([[0, 0, 0, 0], [0, 0, 0, 0], [0, 0, 0, 0], [1, 0, 0, 0]]), False
 
 
 def a_drive_that_undoes_the_loss(patch):

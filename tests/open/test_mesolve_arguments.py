@@ -156,6 +156,8 @@ def test_to_qutip_refuses():
     atom = er.Lindbladian(None, {"k": "Sm0"})
     with pytest.raises(er.InputError, match="levels= is for bosons"):
         atom.to_qutip({"k": 1}, levels=3)
+    with pytest.raises(er.LimitError):
+        er.Lindbladian("Z39", "Sm0", sites=40).to_qutip()
     with pytest.raises(er.InputError, match="no value is given for k"):
         atom.to_qutip()
     with pytest.raises(er.InputError, match="never negative"):

@@ -82,6 +82,8 @@ def test_a_label_may_be_one_for_all():
         ("boson-9,fermion", "0,thermal(2)", "at most 1"),
         ("boson-9,qubit", er.coherent(1), "has 1 sites, but the model has 2"),
         ("boson-9*2", "coherent(1) coherent(2)", "between commas"),
+        ("boson-9,qubit", "coherent(1) +", "between commas"),
+        ("boson-9", "|coherent(1)> + |coherent(-1)>", "such as a cat"),
         ("boson-9", "thermal(-1)", "not negative"),
         ("boson-9", "thermal(i)", "real"),
         ("boson-9", "coherent(alpha)", "the amplitude"),
@@ -92,6 +94,13 @@ def test_a_label_may_be_one_for_all():
 def test_refusals(sites, state, message):
     with pytest.raises(er.InputError, match=message):
         er.orbit(cavity(sites), state)
+
+
+def test_a_series_that_is_too_long_is_refused():
+    with pytest.raises(er.LimitError, match="10000 levels"):
+        er.Model(["n0"], sites="boson-10000", state="coherent(1/3)")
+    with pytest.raises(er.LimitError, match="1000 levels"):
+        er.Lindbladian(None, "a0", sites="boson-1000", state="coherent(5)")
 
 
 def test_a_thermal_state_has_no_vector():

@@ -78,9 +78,21 @@ def test_a_squeezed_bath_has_a_formula():
     assert np.isclose(found[0], np.exp(-1 / 2))
 
 
+def test_with_no_cut_off():
+    bath = er.Lindbladian("w*n0", {"k": "u*a0 + v*adag0"}, sites="boson")
+    at = {"w": 1, "k": 1, "u": "5/4", "v": "3/4"}
+    photons = er.reduce(bath, er.thermal(2), observables="n0").expectation("n0", at, 1)
+    assert np.isclose(photons[0], 9 / 16 + (2 - 9 / 16) / np.e)  # it relaxes to sinh²r
+    cascade = er.Lindbladian("i*u*v/2*(adag0 a1 - adag1 a0)", "u*a0 + v*a1", sites="boson*2")
+    passed_on = er.reduce(cascade, "coherent(1),0", observables="n1").expectation("n1", {"u": 1, "v": 1}, 2)
+    assert np.isclose(passed_on[0], 4 * np.exp(-2))  # t²·e⁻ᵗ
+    assert er.orbit(cascade, "1,0").dim == 4
+
+
 def test_one_jump_is_not_its_parts():
     """Each part alone would drain its atom. Their sum leaves a dark state."""
-    assert er.steady_states(er.Lindbladian(None, "u*Sm0 + v*Sm1"), {"u": 1, "v": 2}).dim == 4
+    steady = er.steady_states(er.Lindbladian(None, "u*Sm0 + v*Sm1"), {"u": 1, "v": 2})
+    assert (steady.dim, steady.protected) == (4, [(1, 2)])
     assert er.steady_states(er.Lindbladian(None, ["u*Sm0", "v*Sm1"]), {"u": 1, "v": 2}).dim == 1
 
 
