@@ -30,14 +30,18 @@ from .._operators.sites import Kind
 # In a driven cavity the relative error of ⟨n⟩ is the weight on the top level times the number of levels. At
 # this weight, 10 to 100 levels give 0.1% to 1%, which is where an error starts to show in a plot.
 WEIGHT_THAT_MATTERS = 1e-4
-_BYTES_PER_BIT = 8  # with a margin for time, which goes to the greatest common divisors of long numbers
+# The margin for time: bytes for each bit of an entry, and one more for every so many bits, as a greatest
+# common divisor is quadratic. 700 amplitudes of 45,000 bits take 2.7 s, and count as 1.7 GB.
+_BYTES_PER_BIT = 8
+_BITS_PER_FURTHER_BYTE = 1000
 _PRECISION = 64  # bits, for the weight that is cut, of which two digits are shown
 
 
 def require_series(base: Number, levels: int, entries: int) -> None:
     """Refuse this many entries of a series in `base`. Over one denominator, all are as long as the last."""
     bits = levels * (base.bits + levels.bit_length())
-    require_memory(entries * bits * _BYTES_PER_BIT, f"this state on {levels} levels")
+    margin = _BYTES_PER_BIT + bits // _BITS_PER_FURTHER_BYTE
+    require_memory(entries * bits * margin, f"this state on {levels} levels")
 
 
 def _powers(base: Number, count: int) -> list[Number]:

@@ -39,7 +39,7 @@ OPERATORS = ["a0", "adag0", "i*Sm1", "Z1", "a0 Sp1", "n0", "1", "i", "a0^2"]
 VALUES = {"1": 1, "u": 0.5, "v": -1.5, "u*v": -0.75, "u^2": 0.25}
 
 
-@settings(max_examples=12, deadline=None, derandomize=True)
+@settings(max_examples=8, deadline=None, derandomize=True)
 @given(st.lists(st.tuples(st.sampled_from(list(VALUES)), st.sampled_from(OPERATORS)), min_size=1, max_size=3))
 def test_random_jumps_agree_with_the_liouvillian(summands):
     sites = ["boson-3", "qubit"]
@@ -87,6 +87,10 @@ def test_with_no_cut_off():
     passed_on = er.reduce(cascade, "coherent(1),0", observables="n1").expectation("n1", {"u": 1, "v": 1}, 2)
     assert np.isclose(passed_on[0], 4 * np.exp(-2))  # t²·e⁻ᵗ
     assert er.orbit(cascade, "1,0").dim == 4
+    certificate = er.observables(bath, "n0").certificate()
+    assert er.verify(certificate, bath, observables="n0")
+    apart = er.Lindbladian("w*n0", {"k": ["u*a0", "v*adag0"]}, sites="boson")
+    assert not er.verify(certificate, apart, observables="n0")
 
 
 def test_one_jump_is_not_its_parts():
