@@ -29,7 +29,7 @@ def run(command):
 
 def run_console(block):
     for example in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]:
-        line, _, expected = example.partition("\n")
+        line, _, expected = example.replace("\\\n", "").partition("\n")
         program, *words = shlex.split(line)
         printed = run([*PROGRAMS[program], *words])
         assert doctest.OutputChecker().check_output(expected, printed, FLAGS), printed
