@@ -8,7 +8,7 @@ import numpy as np
 from exactred._certificates import graded, open_systems
 from exactred._closure import grading, lower_bound, subspace
 from exactred._frames import lattice_frames
-from exactred._methods.open import operator_closures
+from exactred._methods.open import operator_closures, steady_spaces
 
 THRESHOLDS = [
     (lower_bound, "_FEWEST_FORCED", 0),
@@ -24,6 +24,7 @@ THRESHOLDS = [
 BY_CLASSES = (lattice_frames, "_FEW_STATES", 0)
 # No search for strings is given a turn before the kets and the bras have had theirs.
 BY_PAIRS = [(operator_closures.FrameRace, "_ends_within", lambda *arguments: False)]
+BY_DARK_SPACE = (steady_spaces, "_FEW_LEVELS", 0)
 OVER_RATIONALS = (open_systems, "_MOST_CLASSES_WITH_I", 0)
 NO_FORCING = (lower_bound, "_FORCED_SHARE", 0)
 

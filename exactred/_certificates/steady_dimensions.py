@@ -2,6 +2,7 @@
 
 `drain` names the basis state to which the system drains, and the jumps that take it there. `rank` lists a
 basis of one kernel, and an order of the coordinates in which the checker's own elimination stays in a band.
+For a system that only decays, that kernel is taken on the dark space.
 """
 
 from collections.abc import Sequence
@@ -20,7 +21,7 @@ from .._numbers.fields import Field
 from .._numbers.primes import Place, split_places, splits_often
 from .certificate import Certificate
 from .encoding import NeedsField, NeedsVersion3, WithNumbers, encode_document
-from .open_systems import jumps_entry, open_problem_entry, space_entry
+from .open_systems import closure_entry, jumps_entry, open_problem_entry, space_entry
 from .problems import floats_entry
 
 
@@ -75,6 +76,10 @@ def steady_certificate(space: SteadySpace, floats: FloatRecord) -> Certificate:
             witness["jumps"] = jumps_entry(space.problem, space.problem.jumps_at(space.coefficients))
     elif isinstance(space, ReachableSteadySpace):
         witness = _rank_entry(space.kernels) | {"reachable": space_entry(space.space)}
+    elif space.dark is not None:
+        heights, equations, basis, pivots, kernels = space.dark
+        dark = {"heights": heights, "equations": closure_entry(equations), "basis": basis.T, "pivots": pivots}
+        witness = _rank_entry(kernels) | {"dark": dark}
     else:
         witness = _rank_entry(space.whole.kernels)
     problem = open_problem_entry(space.problem)

@@ -9,7 +9,7 @@ from contextlib import nullcontext
 from pathlib import Path
 
 from certified import with_changes
-from shortcuts import BY_PAIRS, OVER_RATIONALS, eagerly
+from shortcuts import BY_DARK_SPACE, BY_PAIRS, OVER_RATIONALS, eagerly
 
 import exactred as er
 
@@ -32,6 +32,13 @@ STEADY = {
     "steady-rank-unique": (er.Lindbladian("h*X0", {"g": "Z0"}), ["sqrt(2)", 1], None, 1, "rank"),
     "steady-rank-dark": (er.Lindbladian(None, {"g": "Sm0 + Sm1"}), [1], None, 4, "rank"),
     "steady-rank-pairs": (er.Lindbladian(None, ["a0^2 - 4"], sites="boson-5"), [], None, 2, "rank"),
+    "steady-rank-decay": (
+        er.Lindbladian("Z0 Z1 + Z1 Z2 + Z0 Z2", {"g": "Sm0 + Sm1 + Sm2"}),
+        [1],
+        None,
+        5,
+        "rank",
+    ),
     "steady-rank-within": (er.Lindbladian("h*X0", {"g": "Z0"}), [0, 1], "0", 2, "rank"),
 }
 # The model, the point, the state, and the level.
@@ -59,7 +66,8 @@ def result(name):
                 return reduced
         if name in STEADY:
             system, at, state, *_ = STEADY[name]
-            return er.steady_states(system, at, within=state)
+            with eagerly(BY_DARK_SPACE) if name == "steady-rank-decay" else nullcontext():
+                return er.steady_states(system, at, within=state)
         model, at, state, level = ENERGIES[name]
         return er.eigenstate(model, at, level, within=state, eigenspace=True)
 
@@ -113,6 +121,19 @@ def forgeries():
     yield _changed(ring, witness__interval=[0, 1, 0], claim__interval=[0, 1, 0])
     yield _changed(ring, witness__interval=[-6, 3, 1], claim__interval=[-6, 3, 1])
     yield _changed(ring, witness__polynomial=[2, 1], claim__polynomial=[2, 1])
+
+    decay = "steady-rank-decay"
+    yield _changed("steady-rank-within", witness__dark=certificate(decay).to_dict()["witness"]["dark"])
+    yield _changed(decay, witness__dark__heights=[0])
+    yield _changed(decay, problem__at=[-1])
+    yield _changed(decay, witness__dark__heights=[0] * 8)
+    yield _changed(decay, problem__at=[0])
+    yield _changed(decay, witness__dark__pivots=[0, 0, 0])
+    yield _changed(decay, witness__dark__equations__partition=[1])
+    yield _changed(
+        decay, witness__dark__pivots=[7], witness__dark__basis={"denominator": 1, "rows": [[7, 1]]}
+    )
+    yield _changed(decay, witness__order=[0])
 
     minimal, reachable = "minimal-pairs", "reachable-pairs"
     yield _changed(reachable, version=2)

@@ -81,3 +81,9 @@ def a_jump_that_is_too_long_to_expand(patch):
 def losses_that_wait_for_each_other(patch):
     """Each qubit decays only once the other has, so |00⟩ is dark beside |11⟩."""
     return er.steady_states(er.Lindbladian(None, ["Sm0 (1 - Z1)", "Sm1 (1 - Z0)"])).dim, 4
+
+
+def a_drive_that_leaves_nothing_dark(patch):
+    """Two atoms are driven and decay together. The singlet is dark, and the triplet has a mixed limit."""
+    patch.setattr(steady_spaces, "_FEW_LEVELS", 0)
+    return er.steady_states(er.Lindbladian("X0 + X1", ["Sm0 + Sm1"])).dim, 2

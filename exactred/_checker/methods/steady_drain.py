@@ -19,11 +19,6 @@ Units = tuple[tuple[int, int, int], ...]  # a product of matrix units, as triple
 UnitSum = dict[Units, Scalar]
 
 
-def _add(problem: OpenProblem, total: Sum, terms: Sum, factor: Scalar) -> None:
-    for product, value in terms.items():
-        accumulate(problem.field, total, product, problem.field.multiply(value, factor))
-
-
 def _in_units(spelling: Spelling, terms: Sum, ends: list[int]) -> UnitSum:
     """With the identity in place of each |end⟩⟨end|, so that the coefficients are unique."""
     field = spelling.field
@@ -96,20 +91,6 @@ def _emptied(
                 yield site, column
 
 
-def _at_the_point(problem: OpenProblem) -> tuple[Sum, list[Any], dict[Any, Scalar]]:
-    """H; the key of each listed jump, which is its set of terms; and the whole rate of each key."""
-    field = problem.field
-    hamiltonian: Sum = {}
-    keys = []
-    rates: dict[Any, Scalar] = {}
-    for entry, coefficient in zip(problem.entry["generators"], problem.coefficients()):
-        _add(problem, hamiltonian, problem.sum(entry["hamiltonian"]), coefficient)
-        for weight, terms in entry["jumps"]:
-            keys.append(frozenset(problem.sum(terms).items()))
-            accumulate(field, rates, keys[-1], field.multiply(field.scalar(weight), coefficient))
-    return hamiltonian, keys, rates
-
-
 def _regrouped(
     spelling: Spelling, jumps: list[Any], listed: dict[Any, Scalar], ends: list[int]
 ) -> tuple[list[Any], dict[Any, Scalar]]:
@@ -144,11 +125,11 @@ def unique_dim(problem: OpenProblem, witness: dict[str, Any]) -> dict[str, Any]:
         in_range(end, "an end", levels)
 
     # The theorem is about Lindbladians.
-    hamiltonian, keys, rates = _at_the_point(problem)
+    hamiltonian, keys, rates = problem.at_the_point()
     if "jumps" in witness:
         keys, rates = _regrouped(spelling, witness["jumps"], rates, ends)
     skew = problem.adjoint(hamiltonian)
-    _add(problem, skew, hamiltonian, field.of(-1))
+    problem.add_multiple(skew, hamiltonian, field.of(-1))
     require(not _in_units(spelling, skew, ends), "the Hamiltonian is not Hermitian at the point")
     require(all(field.sign(rate) >= 0 for rate in rates.values()), "a rate is negative at the point")
     if "states" in problem.entry:  # the trace is then a conserved form on their reachable space
@@ -163,10 +144,10 @@ def unique_dim(problem: OpenProblem, witness: dict[str, Any]) -> dict[str, Any]:
         require(all(rise < 0 for rise in _rises(operators[-1], ends)), "a jump does not lower the height")
     drift: Sum = {}
     if witness["drift"]:
-        _add(problem, drift, hamiltonian, field.power_of_i(1))
+        problem.add_multiple(drift, hamiltonian, field.power_of_i(1))
         for key, rate in rates.items():
             squared = problem.multiply(problem.adjoint(dict(key)), dict(key))
-            _add(problem, drift, squared, field.scale(rate, Fraction(1, 2)))
+            problem.add_multiple(drift, squared, field.scale(rate, Fraction(1, 2)))
     operators.append(_in_units(spelling, drift, ends))
     require(all(rise <= 0 for rise in _rises(operators[-1], ends)), "the drift raises the height")
 

@@ -19,6 +19,12 @@ def _reachable(value: Any, where: str) -> Any:
     return record(**SPACE_KEYS)(value, where)
 
 
+def _dark(value: Any, where: str) -> Any:
+    from ..lemmas.spaces import either_closure
+
+    return record(heights=integers, equations=either_closure, basis=ROWS, pivots=integers)(value, where)
+
+
 def _on_all_units(problem: OpenProblem, size: int) -> Entries:
     """L at the point, on the matrix units in the order of their letters. There must be `size` of them."""
     field = problem.field
@@ -73,7 +79,13 @@ def steady_dim(problem: OpenProblem, witness: dict[str, Any]) -> dict[str, Any]:
     require(sorted(order) == list(range(size)), "the order is not a permutation")
     has_states = "states" in problem.entry
     require(has_states == ("reachable" in witness), "a reachable space goes with states, and only with them")
-    if has_states:
+    require(not (has_states and "dark" in witness), "a dark space goes with no states")
+    if "dark" in witness:
+        from ..open.dark import commutator_on_dark_space
+
+        field.budget.loaded.add("open.dark")
+        entries = commutator_on_dark_space(problem, witness["dark"], size)
+    elif has_states:
         entries = _on_reachable_space(problem, witness["reachable"], size)
     else:
         entries = _on_all_units(problem, size)
@@ -114,7 +126,8 @@ def steady_dim(problem: OpenProblem, witness: dict[str, Any]) -> dict[str, Any]:
 _WITNESS = record(
     method=text,
     reachable=_reachable,
-    optional="reachable",
+    dark=_dark,
+    optional="reachable dark",
     order=integers,
     side=matching("steady|conserved", "steady or conserved"),
     vectors=ROWS,

@@ -104,6 +104,23 @@ class OpenProblem:
         point = of_length(self.entry["at"], "the point", len(self.entry["generators"]) - len(constant))
         return constant + [self.field.scalar(value) for value in point]
 
+    def add_multiple(self, total: Sum, terms: Sum, factor: Scalar) -> None:
+        for product, value in terms.items():
+            accumulate(self.field, total, product, self.field.multiply(value, factor))
+
+    def at_the_point(self) -> tuple[Sum, list[Any], dict[Any, Scalar]]:
+        """H; the key of each listed jump, which is its set of terms; and the whole rate of each key."""
+        field = self.field
+        hamiltonian: Sum = {}
+        keys = []
+        rates: dict[Any, Scalar] = {}
+        for entry, coefficient in zip(self.entry["generators"], self.coefficients()):
+            self.add_multiple(hamiltonian, self.sum(entry["hamiltonian"]), coefficient)
+            for weight, terms in entry["jumps"]:
+                keys.append(frozenset(self.sum(terms).items()))
+                accumulate(field, rates, keys[-1], field.multiply(field.scalar(weight), coefficient))
+        return hamiltonian, keys, rates
+
     def _entries(self, listed: list[Any]) -> Entries:
         entries: Entries = {}
         for row, column, value in listed:

@@ -16,6 +16,7 @@ picture. We call these the two *sides* of a problem.
     steady_spaces      the steady states at fixed coefficients: chooses among the ways below
     point_generators   L at those coefficients, and its interchangeable sites
     draining           proves from the operators alone that the steady state is unique
+    dark_spaces        the steady dimension of a system that only decays, with no matrix on all operators
     steady_equations   L as a sparse matrix, on all matrix units or on the strings that one value needs
     moment_equations   with no cut-off, the equations of some values at one point, and of a correlation
     moment_limits      their long-time averages and the proof that nothing grows

@@ -166,7 +166,7 @@ def _settles_all(
         settled = wider
 
 
-def _candidate_ends(generator: PointGenerator) -> list[tuple[int, ...]]:
+def candidate_ends(generator: PointGenerator) -> list[tuple[int, ...]]:
     """All first levels, all last ones, and the states of least excitation, each also mended site by site."""
     kinds = generator.layout.sites.kinds
     first = [0] * len(kinds)
@@ -191,7 +191,7 @@ def find_drain(generator: PointGenerator) -> Drain | None:
     """A proof that the steady state is unique. None proves nothing."""
     levels = generator.layout.levels
     drift = None
-    for ends in _candidate_ends(generator):
+    for ends in candidate_ends(generator):
         lowering = {}
         for position, jump in generator.jumps.items():
             units = _in_units(jump.operator, ends)

@@ -56,7 +56,8 @@ def all_units_fit(layout: WorkingSites) -> bool:
     return layout.sites.dim**2 * _BYTES_PER_UNIT <= memory_limit()
 
 
-def _sparse(local: SiteMatrix | None, levels: int) -> SparseMatrix:
+def site_matrix(local: SiteMatrix | None, levels: int) -> SparseMatrix:
+    """A factor of a product as a sparse matrix. None is the identity."""
     rows, columns, values = zip(*(identity(levels) if local is None else local).entries)
     entries = Coordinates.whole(integer_array(values))
     return SparseMatrix.from_entries((levels, levels), np.array(rows), np.array(columns), entries)
@@ -66,7 +67,7 @@ def _on_its_sites(sandwich: Sandwich, value: Number, levels: Sequence[int]) -> S
     """A sandwich on the units of the sites that it acts on. On one site, ρ ↦ A·ρ·B is A ⊗ Bᵀ."""
     total = SparseMatrix.identity(1) * value
     for site, (left, right) in sandwich:
-        total = total.kron(_sparse(left, levels[site]).kron(_sparse(right, levels[site]).T))
+        total = total.kron(site_matrix(left, levels[site]).kron(site_matrix(right, levels[site]).T))
     return total
 
 

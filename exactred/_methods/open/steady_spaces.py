@@ -29,6 +29,7 @@ from ..._superoperators.operands import Operand
 from ..._superoperators.operator_strings import StringBasis
 from ..._superoperators.sandwiches import dual
 from ..._superoperators.string_frames import StringSearch
+from .dark_spaces import DarkSpace, find_dark_space
 from .draining import charge_sector_count, find_drain
 from .open_problem import OpenProblem
 from .operator_closures import (
@@ -54,6 +55,8 @@ _SHARE_FOR_A_BOUND = 16
 # together, the race would list 1100 strings to find the 441 of the first search.
 _TINY_FRAME = 32
 _SMALL_FRAME = 512
+# Up to this d, the kernels on all units are quick, and they serve for the steady states themselves too.
+_FEW_LEVELS = 32
 
 
 def _if_it_fits(compute: Callable[[], T]) -> T | None:
@@ -87,6 +90,7 @@ class SteadySpace:
 
     Attributes:
         drain: The proof of uniqueness that needs no matrix, if there is one.
+        dark: The dark space, if the system only decays and the dimension was found there.
         dim: The proved dimension, or None if it is undecided.
         least_dim: A proved lower bound on it.
     """
@@ -98,11 +102,19 @@ class SteadySpace:
         self._generator = PointGenerator(problem, coefficients)
         # A drain speaks of all states, and a cut-off that holds one orbit does not.
         self.drain = None if problem.system._uncut else find_drain(self._generator)
+        self.dark: DarkSpace | None = None
         self.dim = 1 if self.drain else _if_it_fits(self._rank_dim)
         self.least_dim = self.dim or self._lower_bound()
 
     def _rank_dim(self) -> int | None:
-        return self.whole.kernels.nullity if all_units_fit(self.problem.layout) else None
+        layout = self.problem.layout
+        if not all_units_fit(layout):
+            return None
+        system = self.problem.system
+        # The proof by a dark space is about the jumps as they are listed, and about all states.
+        if layout.sites.dim > _FEW_LEVELS and not system._has_parametric_jumps and not system._uncut:
+            self.dark = find_dark_space(self._generator)
+        return (self.dark or self.whole).kernels.nullity
 
     def _lower_bound(self) -> int:
         """From a conserved charge, or from the nullity on the strings that the identity reaches."""
