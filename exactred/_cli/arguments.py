@@ -119,8 +119,9 @@ def _state(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         type=str.strip,
-        help="a label over 0 1 + - r l, levels such as 0202 or 12,0, a sum of kets, 'coherent(1+i),thermal(1/2)',"
-        " 'ground(B=1/20, J=1)', 'deviation(Sx0 + Sx1)', or a file; may be repeated",
+        help="a label over 0 1 + - r l, levels such as 0202 or 12,0, a sum of kets,"
+        " 'coherent(1+i),thermal(1/2)', 'ground(B=1/20, J=1)', 'deviation(Sx0 + Sx1)', or a file; may be"
+        " repeated",
     )
 
 
