@@ -3,7 +3,7 @@
 import argparse
 import hashlib
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from importlib import import_module
 from typing import Any
@@ -180,6 +180,23 @@ def _method(document: dict[str, Any]) -> Method:
     return method
 
 
+def _later_features(kind: str, witness: dict[str, Any]) -> Iterator[tuple[int, str]]:
+    """What a witness uses that its method lacked at first, each with the version that it needs."""
+    frame = witness.get("frame", ())
+    if "permutations" in frame:
+        yield 2, "a frame with permutations"
+    if "coordinates" in frame:
+        yield 3, "a frame of entries"
+    if "pairs" in witness:
+        yield 3, "a frame of pairs"
+    if "rational" in witness:
+        yield 3, "a witness over the rationals"
+    if kind == "sum" and "polynomials" not in witness:
+        yield 3, "a sum without polynomials"
+    if witness["method"] == "blocks" and "separator" not in witness:
+        yield 3, "a witness without a separator"
+
+
 def well_formed(document: dict[str, Any]) -> dict[str, Any]:
     """The document with its integers converted. Raises Malformed if it breaks any rule of the grammar."""
     method = _method(document)
@@ -197,8 +214,8 @@ def well_formed(document: dict[str, Any]) -> dict[str, Any]:
         since_version(2, read["version"], "a problem with kinds of site or weights")
     if has_working_cutoff(read["problem"]):
         since_version(3, read["version"], "a boson with no cut-off")
-    if "permutations" in read["witness"].get("frame", ()):
-        since_version(2, read["version"], "a frame with permutations")
+    for first, feature in _later_features(read["kind"], read["witness"]):
+        since_version(first, read["version"], feature)
     return read
 
 

@@ -311,6 +311,8 @@ def claim_sentence(document: dict[str, Any], text: Style, formula: Style) -> str
             f"The smallest subspace that holds {said['states']} and is invariant under {model} {has}."
             f" It holds as many copies of each block of their algebra as its rank. The blocks are: {listed}."
         )
+    if kind == "level" and document["witness"]["method"] == "total spin":  # which lists no eigenvectors
+        return f"For {model}, the spectrum has {said['states']}."
     if kind == "level":
         return f"For {model}, the witness gives a basis of {said['states']}."
     if kind in ("cyclic", "step"):

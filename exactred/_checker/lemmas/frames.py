@@ -3,17 +3,7 @@
 from typing import Any, Protocol
 
 from ..budget import bits_of
-from ..document import (
-    Invalid,
-    in_range,
-    integers,
-    list_of,
-    matching,
-    of_length,
-    record,
-    require,
-    since_version,
-)
+from ..document import Invalid, in_range, integers, list_of, matching, of_length, record, require
 from ..field import Amplitudes, Field
 from ..problem import Factors, Operator, Problem
 from .ranks import Row, Rule, Vector, merged, operator_rule, vector_of
@@ -184,8 +174,6 @@ def read_frame(problem: Problem, witness: dict[str, Any], dim: int) -> Frame:
 
 def read_lie_frame(problem: Problem, witness: dict[str, Any]) -> Frame:
     """The witness's frame in the space of operators."""
-    if "coordinates" in witness["frame"]:
-        since_version(3, problem.budget.version, "a frame of entries")
     is_allowed = problem.is_pauli or not witness["frame"] or problem.budget.version >= 3
     require(is_allowed, "a frame for a Lie algebra needs Pauli sums")
     return read_frame(problem, witness, problem.size**2)

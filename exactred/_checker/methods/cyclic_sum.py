@@ -12,7 +12,6 @@ from ..document import (
     of_length,
     record,
     require,
-    since_version,
     text,
     tuple_of,
 )
@@ -54,7 +53,6 @@ def sum_dim(problem: Problem, witness: dict[str, Any]) -> dict[str, Any]:
     matrices, (start,) = lumped(field, witness["partition"], rules, [frame.vector(states[0])])
 
     if "polynomials" not in witness:
-        since_version(3, field.budget.version, "a sum without polynomials")
         return {"dim": _filled_dim(field, witness, matrices, start)}
 
     # A polynomial of degree e that kills the state shows that its first e Krylov vectors span all.

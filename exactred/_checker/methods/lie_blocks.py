@@ -5,7 +5,7 @@ from functools import reduce
 from typing import Any
 
 from ..budget import INTEGER_BYTES
-from ..document import ROWS, in_range, integers, list_of, of_length, record, require, since_version
+from ..document import ROWS, in_range, integers, list_of, of_length, record, require
 from ..field import Entries, Scalar
 from ..lemmas.gaps import has_distinct_gaps
 from ..lemmas.norton import Simple
@@ -104,7 +104,6 @@ def blocks_dim(problem: Problem, witness: dict[str, Any]) -> dict[str, Any]:
     starts = [is_start(problem, each) for each in problem.generators]
     simple = sum(number * (block_size**2 - 1) for (block_size, _), number in found.blocks.items())
     if "separator" not in witness:
-        since_version(3, problem.budget.version, "a witness without a separator")
         for modules in found.simples:
             rows = [_module_traces(ring, modules, k) for k, moves in enumerate(starts) if moves]
             require(ring.rank(rows) == len(rows), "the traces on the modules are not independent")

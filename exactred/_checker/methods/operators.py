@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from ..document import boolean, integers, list_of, matching, record, require, since_version, text
+from ..document import boolean, integers, list_of, matching, record, require, text
 from ..field import Amplitudes, Entries, Field, Scalar, accumulate
 from ..lemmas.ranks import rule_of, vector_of
 from ..lemmas.spaces import either_closure, space_basis, space_dim
@@ -75,7 +75,6 @@ def _frame(problem: OpenProblem, witness: dict[str, Any]) -> Any:
         return Strings(Spelling(problem, witness["letters"], witness["classes"]), witness["members"])
     from ..open.pairs import Pairs
 
-    since_version(3, problem.budget.version, "a frame of pairs")
     problem.budget.loaded.add("open.pairs")
     return Pairs(problem, witness["pairs"])
 
@@ -94,8 +93,6 @@ def operator_space(problem: OpenProblem, witness: dict[str, Any], side: str) -> 
     terms = (sandwiches(problem, each, is_dual=side == "observables") for each in problem.entry["generators"])
     maps = [frame.matrix(each) for each in terms]
     field = problem.field
-    if "rational" in witness:
-        since_version(3, field.budget.version, "a witness over the rationals")
     if witness.get("rational"):
         maps = [_rational(field, matrix) for matrix in maps]
         starts = [_rational(field, start) for start in starts]
