@@ -25,6 +25,7 @@ from .._methods.explaining.symmetry_algebra import explained_dim, is_within_reac
 from .._methods.symmetries.open_searches import StrongSearch, WeakSearch
 from .._methods.symmetries.symmetry_kinds import ConservedSum, FlippedMove, Move, Symmetry
 from .._methods.symmetries.visible_symmetries import Visible
+from .._model.site_sums import SiteSum
 from .._numbers.integers import Array
 from .._systems.given_models import ReadingWithFloats, as_model_or_system
 from .._systems.lindbladian import Lindbladian
@@ -258,7 +259,8 @@ class Symmetries(Result):
         if expansion is None:
             return "sectors of the basis states, and their permutations"
         kinds = [sums, "flips and parities"]
-        if not expansion.sites.are_two_level:
+        are_sums = all(isinstance(term, SiteSum) for term in self._found.model.generators.values())
+        if not expansion.sites.are_two_level and (are_sums or self._system is not None):
             kinds.append("Z_m charges")
         ending = "" if self._system is None else ", also with a flip"
         return f"{', '.join(kinds)}, and permutations of the sites{ending}"
