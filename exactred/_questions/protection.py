@@ -1,6 +1,5 @@
 """What a steady space says of the information that survives: its protected and its undamped factors."""
 
-from abc import abstractmethod
 from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
@@ -15,7 +14,6 @@ from .._methods.open.protected_factors import Survivors
 from .._methods.open.steady_spaces import SteadySpace
 from .._model.operators import as_radical
 from .._model.reading import OperatorReader
-from .._numbers.numbers import Number
 from .results import Result, shown
 
 # Up to this dimension the summary has the factors. Nine systems with 30 or 32 levels took at most 0.15 s.
@@ -52,11 +50,6 @@ class ProtectingResult(Result):
 
     _space: SteadySpace
 
-    @property
-    @abstractmethod
-    def at(self) -> dict[str, Number]:
-        """The exact value of each parameter."""
-
     @cached_property
     def _survivors(self) -> Survivors:
         if self._space.problem.states:
@@ -64,7 +57,7 @@ class ProtectingResult(Result):
                 "protected and undamped factors belong to the whole space, and not to what one state reaches."
                 " Leave out within= or state=."
             )
-        return Survivors(self._space, self.at)
+        return Survivors(self._space)
 
     @property
     def protected(self) -> list[tuple[int, int]]:

@@ -254,7 +254,7 @@ class Symmetries(Result):
     @property
     def searched(self) -> str:
         """A sentence on the kinds of symmetry that were looked for."""
-        sums = f"sums of operators on {self.weight} {plural('site', self.weight)}"
+        sums = f"sums up to weight {self.weight}"
         expansion = self._found.expansion
         if expansion is None:
             return "sectors of the basis states, and their permutations"

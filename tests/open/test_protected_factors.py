@@ -186,3 +186,15 @@ def test_the_command(capsys):
     assert main([*words, "--protected", "--json"]) == 0
     printed = json.loads(capsys.readouterr().out)
     assert printed["undamped"] == [[1, 20]] and len(printed["kets"]["[0]"]) == 20
+
+
+@pytest.mark.parametrize(("ratio", "protected"), [(1, [(1, 2)]), (-1, [(1, 2)]), (2, [(1, 1)])])
+def test_parameters_inside_jumps(ratio, protected):
+    system = er.Lindbladian(None, {"k": ["Sm0 + r*Sm1", "Sm1 + r*Sm0"]})
+    steady = er.steady_states(system, {"k": 1, "r": ratio})
+    assert steady.protected == protected == check(system.fixed({"k": 1, "r": ratio})).protected
+
+
+def test_a_boson_needs_a_cutoff():
+    with pytest.raises(er.InputError, match="needs a finite space"):
+        _ = er.steady_states(er.Lindbladian(None, ["a0^2"], sites="boson")).protected

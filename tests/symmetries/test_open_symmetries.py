@@ -93,6 +93,17 @@ RING = {"periodic": True}
         # A constant in a jump is a part of H, which may cancel another.
         (None, ["Sm0 + 1"], {}, [], []),
         ("-Y0/2", ["Sm0 + 1"], {}, [], ["Z0"]),
+        # Parameters inside jumps: a cat qubit, a squeezed bath, and cross terms that add or cancel.
+        (
+            None,
+            {"k": "a0^2 - alpha^2"},
+            {"sites": "boson-5"},
+            ["projector onto levels 1, 3 of site 0", "parity"],
+            [],
+        ),
+        (None, {"k": "u*a0 + v*adag0"}, {"sites": "boson-5"}, [], ["parity"]),
+        (None, {"k": ["Sm0 + r*Sm1", "Sm1 + r*Sm0"]}, {}, [], ["total Sz", "parity", "swap"]),
+        (None, {"k": ["Sm0 + r*Sm1", "Sm1 - r*Sm0"]}, {}, [], ["Z0", "Z1", "swap"]),
         ("U*n0^2", {"k": "a0"}, {"sites": "boson-5"}, [], ["n0", "parity"]),
         ("U*n0^2 + F*(a0 + adag0)", {"k": "a0"}, {"sites": "boson-5"}, [], []),
         ("G*(a0^2 + adag0^2)", {"k": "a0", "e": "a0^2"}, {"sites": "boson-5"}, [], ["parity"]),
@@ -159,7 +170,8 @@ def test_all_weak_sums_and_flips_of_random_qubit_systems_are_found(seed):
     ("hamiltonian", "jumps", "strong", "weak"),
     [
         ("U*n0^2", {"k": "a0"}, {}, {"n0": "n0", "parity": None}),
-        (None, {"k": "a0^2 - 4"}, {"parity": None}, {}),
+        (None, {"k": "a0^2 - alpha^2"}, {"parity": None}, {}),
+        (None, {"k": "a0^3 - beta"}, {"Z_3 charge": None}, {}),
         ("G*(a0^3 + adag0^3)", {"k": "a0"}, {}, {"Z_3 charge": None}),
         # No cut-off has these: a rotation about the amplitude −2i, and a shift that changes H by a constant.
         ("a0 + adag0", ["a0"], {}, {"operator on site 0": "n0 + 2*i*adag0 - 2*i*a0"}),

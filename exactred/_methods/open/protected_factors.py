@@ -14,7 +14,7 @@ The support has no orthonormal basis in the field, so the operators stay on the 
 as a term. That adds one block, the kernel of P, which is left out again.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -36,7 +36,7 @@ from ..._model.site_sums import Given
 from ..._model.space import KnownSpace
 from ..._numbers.numbers import IMAGINARY, ZERO, Number
 from ..._operators.strings import IDENTITY as NO_LETTERS
-from ..._systems.jumps import fixed_jumps
+from ..._systems.jumps import jumps_at
 from ..blocks.block_decomposition import BlockDecomposition, Shape
 from ..blocks.block_methods import find_blocks
 from ..blocks.block_subspaces import BlockSpaces
@@ -147,7 +147,7 @@ class Survivors:
         jumps: Each jump at the point that is not 0, after its rate, which is positive.
     """
 
-    def __init__(self, space: SteadySpace, point: Mapping[str, Number]) -> None:
+    def __init__(self, space: SteadySpace) -> None:
         self._space = space
         system = space.problem.system
         self._model: Model = system.model
@@ -157,11 +157,10 @@ class Survivors:
                 summands.append(term.hamiltonian * space.coefficients[name])
         self.hamiltonian = given_total(summands) if summands else None
         self.jumps: list[tuple[Number, Given]] = []
-        for group in fixed_jumps(system._jumps, point, system.model):
-            rate = sum((weight for _, weight in group.rate.parts), ZERO)
-            for jump in group.operators:
-                if rate and not jump.is_zero:
-                    self.jumps.append(without_factor(rate, jump))
+        for rate, parts in jumps_at(system._jumps, system._parameters, space.coefficients):
+            jump = given_total([part * factor for factor, part in parts])
+            if rate and not jump.is_zero:
+                self.jumps.append(without_factor(rate, jump))
 
     # The support.
 
