@@ -4,7 +4,7 @@ A signal is either a list of lines, or row·exp(Gt)·start for a sparse matrix G
 row·(z − G)⁻¹·start, which needs no eigenvectors, and so stays accurate where two lines merge.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,6 +22,8 @@ _SAME_LINE = 1e-10  # of the largest frequency or rate: LAPACK splits a repeated
 _NEGLIGIBLE = 1e-13  # of all weight: this much is rounding
 _MOST_CANCELLATION = 1e6  # weights that exceed the signal by this factor leave about four digits
 _NEAR_ZERO = 1e-14  # of G's largest entry: a step off the imaginary axis that only keeps z − G invertible
+_INVERSE_STEPS = 6  # these find a line to rounding if the next is 1000 times as far from z
+_SETTLED_POLE = 1e-13  # of G's largest entry: well within what the long-time average takes for 0
 _PAIRS_AT_ONCE = 2**20  # of a line and a frequency
 _BYTES_PER_LINE = 128
 
@@ -123,22 +125,71 @@ def transform_of_lines(lines: SpectralLines, points: Array) -> Array:
     return values
 
 
-def transform_of_signal(signal: Signal, points: Array) -> Array:
-    """The same, by one sparse factorisation for each z."""
+def _factorisations(generator: Any, points: Array) -> Iterator[tuple[complex, Any]]:
+    """Each z, moved just off the imaginary axis, with the sparse LU factors of z − G."""
     from scipy.sparse.linalg import splu
 
+    require_factors(generator, "the spectrum")
+    identity = scipy.sparse.eye_array(generator.shape[0], format="csc")
+    offset = _NEAR_ZERO * (abs(generator).max() or 1)
+    negated = scipy.sparse.csc_array(-generator, dtype=complex)
+    for index, point in enumerate(points + offset):
+        report("frequencies", index, len(points))
+        yield point, splu(negated + point * identity)
+
+
+def transform_of_signal(signal: Signal, points: Array) -> Array:
+    """The same, by one sparse factorisation for each z."""
     generator, start, row = signal
     values = np.zeros(len(points), dtype=complex)
     if not (start.any() and row.any()):
         return values
-    require_factors(generator, "the spectrum")
-    identity = scipy.sparse.eye_array(len(start), format="csc")
-    offset = _NEAR_ZERO * (abs(generator).max() or 1)
-    negated = scipy.sparse.csc_array(-generator, dtype=complex)
-    for index, point in enumerate(points):
-        report("frequencies", index, len(points))
-        values[index] = row @ splu(negated + (point + offset) * identity).solve(start.astype(complex))
+    for index, (_, factors) in enumerate(_factorisations(generator, points)):
+        values[index] = row @ factors.solve(start.astype(complex))
     return values
+
+
+def _nearest_pole(signal: Signal, point: complex, factors: Any, scale: float) -> complex | None:
+    """The eigenvalue λ of the line nearest to z, or None unless it is much nearer than the others.
+
+    This is inverse iteration: row·(z − G)⁻ᵏ·start is Σ weight/(z − λ)ᵏ, so the ratio of two tends to z − λ.
+    """
+    vector = signal.start.astype(complex)
+    distance = np.inf
+    for _ in range(_INVERSE_STEPS):
+        solved = factors.solve(vector)
+        overlap = signal.row @ solved
+        if not overlap:
+            return None
+        previous = distance
+        distance = (signal.row @ vector) / overlap
+        if abs(distance - previous) <= _SETTLED_POLE * scale:
+            return complex(point - distance)
+        vector = solved / np.abs(solved).max()
+    return None
+
+
+def transform_and_undamped(signal: Signal, frequencies: Array) -> tuple[Array, Array]:
+    """The transform at these frequencies, and the frequency of each undamped line at or very near one.
+
+    Those are the lines that spoil the transform, and no eigenvectors are needed to find them. A line at 0 is
+    not listed.
+    """
+    generator, start, row = signal
+    values = np.zeros(len(frequencies), dtype=complex)
+    if not (start.any() and row.any()):
+        return values, np.zeros(0)
+    scale = abs(generator).max() or 1
+    tolerance = _SAME_LINE * scale
+    found = [0.0]
+    for index, (point, factors) in enumerate(_factorisations(generator, 1j * frequencies)):
+        values[index] = row @ factors.solve(start.astype(complex))
+        pole = _nearest_pole(signal, point, factors, scale)
+        if pole is None or abs(pole.real) > tolerance:
+            continue
+        if all(abs(pole.imag - known) > tolerance for known in found):
+            found.append(pole.imag)
+    return values, np.array(found[1:])
 
 
 def without_undamped(signal: Signal, frequency: float) -> Signal:

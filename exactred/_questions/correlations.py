@@ -14,7 +14,14 @@ from .._base.text import count_text
 from .._base.warning import AmbiguityWarning, warn
 from .._float_rules.float_record import FloatRecord
 from .._floating import dynamics
-from .._floating.line_shapes import SpectralLines, lines_of_signal, transform_of_signal, without_undamped
+from .._floating.line_shapes import (
+    Signal,
+    SpectralLines,
+    lines_of_signal,
+    transform_and_undamped,
+    transform_of_signal,
+    without_undamped,
+)
 from .._methods.open.correlation_frames import CorrelationFrames
 from .._methods.open.moment_equations import MomentFrames
 from .._methods.open.open_problem import FERMION_SIGN, OpenProblem, lacks_fermion_sign, pose_open
@@ -50,6 +57,34 @@ _ONE_SIDED = (
 def _decimal(value: Any) -> Any:
     """A float as the decimal that it prints as, and anything else as it is."""
     return Fraction(repr(float(value))) if isinstance(value, float | np.floating) else value
+
+
+def _damped_by_all_lines(signal: Signal, means: complex, frequencies: Array) -> tuple[Array, bool]:
+    """The transform less every line that does not decay, and whether more than the means was left out."""
+    lines = lines_of_signal(signal, warns=False)
+    is_undamped = lines.rates == 0
+    is_constant = is_undamped & (lines.frequencies == 0)
+    left_out = np.abs(lines.weights[is_undamped & ~is_constant]).sum()
+    left_out += abs(lines.weights[is_constant].sum() - means)
+    for frequency in lines.frequencies[is_undamped & ~is_constant]:
+        signal = without_undamped(signal, frequency)
+    transform = transform_of_signal(without_undamped(signal, 0), 1j * frequencies)
+    return transform, left_out > _NOTICED_WEIGHT * np.abs(lines.weights).sum()
+
+
+def _damped_by_near_lines(signal: Signal, means: complex, frequencies: Array) -> tuple[Array, bool]:
+    """The same with no eigenvectors. It sees only the lines at 0, and at or very near these frequencies."""
+    damped = without_undamped(signal, 0)
+    constant = signal.row @ (signal.start - damped.start)
+    left_out = abs(constant - means)
+    transform, undamped = transform_and_undamped(damped, frequencies)
+    for frequency in undamped:
+        before = damped.row @ damped.start
+        damped = without_undamped(damped, frequency)
+        left_out += abs(before - damped.row @ damped.start)
+    if len(undamped):
+        transform = transform_of_signal(damped, 1j * frequencies)
+    return transform, left_out > _NOTICED_WEIGHT * np.linalg.norm(signal.row) * np.linalg.norm(signal.start)
 
 
 class Correlation(Result):
@@ -242,22 +277,18 @@ class Correlation(Result):
                 " or --lines."
             )
         signal = source.signal(values)
-        # With a unique steady state, every other mode decays.
-        if not self.is_steady and len(signal.start) <= _MOST_EXAMINED:
-            lines = lines_of_signal(signal, warns=False)
-            is_undamped = lines.rates == 0
-            is_constant = is_undamped & (lines.frequencies == 0)
-            left_out = np.abs(lines.weights[is_undamped & ~is_constant]).sum()
-            left_out += abs(lines.weights[is_constant].sum() - self._means(values))
-            if left_out > _NOTICED_WEIGHT * np.abs(lines.weights).sum():
-                warn(
-                    "this spectrum leaves out lines that do not decay, which are delta peaks. Give them a"
-                    " half width with broadening=, or ask for lines(at).",
-                    AmbiguityWarning,
-                )
-            for frequency in lines.frequencies[is_undamped & ~is_constant]:
-                signal = without_undamped(signal, frequency)
-        return transform_of_signal(without_undamped(signal, 0), 1j * frequencies)
+        if self.is_steady:
+            # With a unique steady state, every other mode decays.
+            return transform_of_signal(without_undamped(signal, 0), 1j * frequencies)
+        damped = _damped_by_all_lines if len(signal.start) <= _MOST_EXAMINED else _damped_by_near_lines
+        transform, leaves_out = damped(signal, self._means(values), frequencies)
+        if leaves_out:
+            warn(
+                "this spectrum leaves out lines that do not decay, which are delta peaks. Give them a"
+                " half width with broadening=, or ask for lines(at).",
+                AmbiguityWarning,
+            )
+        return transform
 
     def spectrum(
         self, at: Any = None, omegas: Any = 0, *, broadening: Any = 0, progress: Progress = None
@@ -281,7 +312,8 @@ class Correlation(Result):
             InputError: As for `lines`, or the model is closed and there is no broadening.
 
         Warns:
-            AmbiguityWarning: Lines that do not decay were left out.
+            AmbiguityWarning: Lines that do not decay were left out. With more than 400 equations, such a line
+                is noticed only if it lies at 0, or at or very near one of the frequencies.
 
         Examples:
             >>> cavity = er.Lindbladian("w*n0", {"kappa": "a0"}, sites="boson-4")

@@ -53,8 +53,8 @@ from exactred._methods.explaining import block_spectra, commutant_bases, shared_
 from exactred._methods.formulas import lanczos_chains, parameter_formulas, perfect_transfer
 from exactred._methods.lie import block_algebras, lie_spaces, matrix_commutators, obstructions, simple_ideals
 from exactred._methods.lie import pauli_sum_algebras as lie_sums
-from exactred._methods.open.open_problem import OpenProblem
 from exactred._methods.open import dark_spaces, draining, moment_limits, monomial_search, steady_kernels
+from exactred._methods.open.open_problem import OpenProblem
 from exactred._methods.orbits import finite_orbits
 from exactred._methods.sectors import graded_kernels, label_reading
 from exactred._methods.special import closure_drops, cyclic_drops
