@@ -107,7 +107,7 @@ def _is_small_ratio(ratio: Fraction) -> bool:
     return abs(ratio.numerator) * ratio.denominator <= _SMALL_RATIO
 
 
-class _Batch:
+class _FloatBatch:
     """The numbers of one term or state that lie in ℚ(i). No float is among the others.
 
     `pairs[k]` has the real and imaginary parts of the number that was given at `indices[k]`. A *position* is
@@ -186,7 +186,7 @@ class FloatReader:
         """
         if all(map(_needs_no_rule, numbers)):
             return list(numbers)
-        batch = _Batch(numbers, name)
+        batch = _FloatBatch(numbers, name)
         self.note_long_decimals(number for number in batch.others if number.field.degree == 2)
 
         if not batch.parts:
@@ -227,7 +227,7 @@ class FloatReader:
         if example := next(filter(looks_rounded, _coefficients(numbers)), None):
             self._note_doubt(rational(example), DOUBLE)
 
-    def _note_reading(self, part: Part, used: Number, batch: _Batch, position: int) -> None:
+    def _note_reading(self, part: Part, used: Number, batch: _FloatBatch, position: int) -> None:
         """Record a change, unless the part was read as exactly what it is."""
         fraction = used.to_fraction() if used.is_rational else None
         if fraction == part.given:
@@ -262,7 +262,7 @@ class FloatReader:
 
     # "snap"
 
-    def _snapped(self, batch: _Batch, *, may_scale: bool) -> list[Complex]:
+    def _snapped(self, batch: _FloatBatch, *, may_scale: bool) -> list[Complex]:
         snapped = snap(batch.pairs, batch.bits, may_scale=may_scale)
         if snapped.unknowns:
             example = rational(snapped.unknowns[0])
@@ -275,7 +275,7 @@ class FloatReader:
 
     # "auto" and "strict"
 
-    def _recognised(self, batch: _Batch, alone: bool, nested: bool) -> list[Complex] | None:
+    def _recognised(self, batch: _FloatBatch, alone: bool, nested: bool) -> list[Complex] | None:
         """The numbers, if "auto" recognises their long floats. None if they are to be read as given.
 
         Raises InputError for a long float that is not recognised, and may not be read as given.
@@ -306,7 +306,7 @@ class FloatReader:
         return None
 
     def _automatic(
-        self, batch: _Batch, alone: bool, nested: bool
+        self, batch: _FloatBatch, alone: bool, nested: bool
     ) -> tuple[list[Complex] | None, InputError | None]:
         """The likeliest reading of "auto" that suits every number, or else the error that names one."""
         # A residue has few bits, and would pass for a simple number.
@@ -338,7 +338,7 @@ class FloatReader:
             refusal = self._first_refusal(batch, start=decimals.stray)
         return found, refusal
 
-    def _circuit_state(self, batch: _Batch) -> list[Complex] | None:
+    def _circuit_state(self, batch: _FloatBatch) -> list[Complex] | None:
         """The amplitudes of a stabiliser state, or None. Its global phase may be any float."""
         found = stabilizer_amplitudes(batch.pairs, batch.bits)
         if found is None:
@@ -347,7 +347,7 @@ class FloatReader:
             self._note_common_factor(found.factor, batch.bits)
         return found.numbers
 
-    def _angular(self, batch: _Batch, refusal: InputError | None) -> list[Complex] | None:
+    def _angular(self, batch: _FloatBatch, refusal: InputError | None) -> list[Complex] | None:
         """The numbers as 2π times those of decimal couplings, as when frequencies are in hertz; or None."""
         pairs = without_residues(batch.pairs, TWO_PI) or batch.pairs
         found = from_decimals(pairs, unit=TWO_PI).numbers
@@ -356,7 +356,7 @@ class FloatReader:
         return found
 
     def _scaled(
-        self, batch: _Batch, simple: list[Complex | None], nested: bool, refusal: InputError | None
+        self, batch: _FloatBatch, simple: list[Complex | None], nested: bool, refusal: InputError | None
     ) -> list[Complex] | None:
         """The numbers as one float times simple ones, or None."""
         positions = list(range(len(batch.pairs)))
@@ -386,7 +386,7 @@ class FloatReader:
         # A wide float of sympy's only may have been a numeral, which is not enough for "strict".
         return part.typed is None or (part.bits > DOUBLE and self.rule == "strict")
 
-    def _first_refusal(self, batch: _Batch, start: int) -> InputError | None:
+    def _first_refusal(self, batch: _FloatBatch, start: int) -> InputError | None:
         """The error for the first part that is refused, looking from this position on and then before it."""
         for position in (*range(start, len(batch.pairs)), *range(start)):
             for part in batch.pairs[position]:
@@ -405,7 +405,7 @@ class FloatReader:
             " near-ties). In arithmetic, write er.number(x, floats=...)."
         )
 
-    def _warn_of_narrow_floats(self, batch: _Batch) -> None:
+    def _warn_of_narrow_floats(self, batch: _FloatBatch) -> None:
         """Say so if singles or halves that have no clear value are read as their digits."""
         for part in batch.parts:
             if part.is_long and _is_narrow(part):
@@ -419,7 +419,7 @@ class FloatReader:
 
     # Reading as given: "decimal" and "binary", and what the other two let through
 
-    def _as_given(self, batch: _Batch, alone: bool) -> list[Complex]:
+    def _as_given(self, batch: _FloatBatch, alone: bool) -> list[Complex]:
         """Each float as its decimal or its binary value, with a doubt if any may be rounded."""
         # Where the same doubles in an array would have been refused, a file's numerals are read as typed.
         keeps_numerals = self.rule in _REFUSING_RULES and any(part.is_long for part in batch.parts)
@@ -448,7 +448,7 @@ class FloatReader:
             self._warn_of_ties(values, batch)
         return [(rational(real), rational(imaginary)) for real, imaginary in values]
 
-    def _warn_of_ties(self, values: Sequence[tuple[Fraction, Fraction]], batch: _Batch) -> None:
+    def _warn_of_ties(self, values: Sequence[tuple[Fraction, Fraction]], batch: _FloatBatch) -> None:
         """Warn if two sizes differ only in their last digits, since they were most likely meant alike."""
         first_position: dict[Fraction, int] = {}
         for position, pair in enumerate(values):
@@ -474,7 +474,7 @@ class FloatReader:
 
     # Every rule
 
-    def _look_for_hidden_noise(self, batch: _Batch, used: Sequence[Complex], alone: bool) -> None:
+    def _look_for_hidden_noise(self, batch: _FloatBatch, used: Sequence[Complex], alone: bool) -> None:
         """Doubt floats that were read as exact, but look like noise beside the others."""
         has_long_decimals = not all(part.is_clear for part in batch.parts)
         if has_long_decimals and (self.where, False) in self._doubts:

@@ -64,8 +64,7 @@ def test_qutips_own_arguments(qutip, name):
 def test_qutips_time_dependent_hamiltonian_names_its_drive(qutip):
     system = er.Lindbladian([qutip.sigmaz(), [qutip.sigmax(), "f"]], [qutip.sigmam()])
     assert len(system.parameters) == 1
-    with pytest.raises(er.InputError, match="square of the coefficient"):
-        er.Lindbladian(qutip.sigmaz(), [[qutip.sigmam(), np.cos]])
+    assert er.Lindbladian(qutip.sigmaz(), [[qutip.sigmam(), np.cos]]).parameters == ("cos",)
 
 
 def test_superradiance_follows_dickes_rate_equations():
