@@ -116,6 +116,22 @@ def heisenberg_bonds(n):
     return run, sorted(math.comb(n, k) * (n + 1 - 2 * k) // (n + 1 - k) for k in range(n // 2 + 1))
 
 
+def bonds_in_a_field(n):
+    """The field tells the 2S + 1 copies of each of those blocks apart."""
+    places = random.Random(n).sample(range(n), n)
+    terms = [_exchange(places[k - 1], places[k]) for k in range(1, n)]
+    terms.append(" + ".join(f"Sz{site}" for site in range(n)))
+    return lambda: er.decompose(er.Model(terms, sites=f"qubit*{n}")).centre_dim, (n + 2) ** 2 // 4
+
+
+def chain_with_a_phonon(n, levels):
+    """A boson modulates the first bond, so there is a block for each total spin."""
+    places = random.Random(n).sample(range(n), n)
+    bonds = [_exchange(places[k - 1], places[k]) for k in range(1, n)]
+    terms = [" + ".join(bonds), f"(a{n} + adag{n}) ({bonds[0]})", f"n{n}"]
+    return lambda: er.decompose(er.Model(terms, sites=f"qubit*{n},boson-{levels}")).centre_dim, n // 2 + 1
+
+
 def two_spin_symmetries(spin):
     """All maps within each total spin are conserved."""
 
@@ -136,6 +152,8 @@ SUITE = [
     (ring_in_a_field, 10, "1/2"),
     (ring_in_a_field, 4, "3/2"),
     (heisenberg_bonds, 14),
+    (bonds_in_a_field, 12),
+    (chain_with_a_phonon, 10, 4),
     (two_spin_symmetries, 3),
     (ring_commutant_basis, 5),
     (algebra_checked, "Ising ring", 13),

@@ -1,5 +1,7 @@
 """Spins, bosons and fermions, typed as text or built in QuTiP."""
 
+import random
+
 import numpy as np
 
 import exactred as er
@@ -72,6 +74,17 @@ def hubbard_ring(n):
         "U": " + ".join(f"n{2 * k} n{2 * k + 1}" for k in range(n)),
     }
     return lambda: er.orbit(er.Model(terms, sites=["fermion"] * (2 * n)), "1001" * (n // 2)).dim, None
+
+
+def kitaev_ring(n):
+    """The vacuum's orbit has a two-level system for each pair of momenta k and −k. The sites are shuffled."""
+    places = random.Random(n).sample(range(n), n)
+    bonds = [(places[a], places[b]) for a, b in _ring(n)]
+    terms = {
+        "t": " + ".join(f"(cdag{a} - c{a}) (cdag{b} + c{b})" for a, b in bonds),
+        "mu": " + ".join(f"n{k}" for k in range(n)),
+    }
+    return lambda: er.orbit(er.Model(terms, sites=["fermion"] * n), "0").dim, 2 ** ((n - 1) // 2)
 
 
 def three_bosons(n):
@@ -147,6 +160,7 @@ SUITE = [
     ),
     (spin_1_ring, 12),
     (hubbard_ring, 10),
+    (kitaev_ring, 21),
     (three_bosons, 40),
     (collective_spins, 100),
     (tavis_cummings, 200, 20),

@@ -22,7 +22,7 @@ from .._arithmetic.sparse import SparseMatrix, matrix_sum
 from .._closure.lumping import Partition
 from .._closure.spinning import Step, replay
 from .._frames.basis_frames import BasisFrame, Frame
-from .._frames.lattice_frames import LatticeFrame
+from .._frames.lattice_frames import LatticeFrame, SignedLatticeFrame
 from .._frames.occupation_frames import OccupationFrame
 from .._methods.blocks.sector_basis import Split
 from .._methods.lie.lie_spaces import FullBlocksWitness, Nest, StringsWitness, SumsWitness
@@ -189,6 +189,10 @@ def partition_entry(partition: Partition) -> Array:
 
 def coordinates_entry(frame: Frame, partition: Partition) -> dict[str, Any]:
     """An invariant space that holds the starts, and the classes of its coordinates that are equal."""
+    if isinstance(frame, SignedLatticeFrame):
+        # The checker's permutations have no signs, but its classes do.
+        states, classes, signs = frame.as_lumping()
+        return {"frame": {"members": states}, "partition": partition_entry(partition)[classes] * signs}
     entry: dict[str, Any] = {}
     if isinstance(frame, OccupationFrame):
         entry = {"classes": frame.classes}

@@ -9,15 +9,18 @@ A symmetry may also multiply a state by a root of unity. Its exponent, the *powe
 the sign that fermions get by passing each other.
 """
 
+import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from .._arithmetic.binary import set_bits
 from .._groups.permutation_groups import Permutation
 from .._model.pauli import index_type, parities
 from .._numbers.integers import Array
+from .._operators.sites import Sites
 
 _LONGEST_TABLE = 2**11  # such a table stays in the fastest cache
 _STATES_AT_ONCE = 2**16  # this many stay in the next cache
@@ -163,6 +166,18 @@ class FermionSigns(NamedTuple):
 
     occupied: SiteTables
     passed: SiteTables
+
+    @classmethod
+    def of_permutations(cls, sites: Sites, permutations: Sequence[Permutation]) -> "FermionSigns":
+        """For permutations of like sites, which take each cdag_s to cdag_permutation[s]."""
+        new_sites = np.array(permutations)
+        occupied = [np.zeros((1, count), dtype=np.int64) for count in sites.levels]
+        passed = [np.zeros((len(new_sites), count), dtype=np.int64) for count in sites.levels]
+        for site in set_bits(sites.fermions):
+            occupied[site][0, 1] = 1 << site
+        for first, second in itertools.combinations(set_bits(sites.fermions), 2):
+            passed[first][new_sites[:, first] > new_sites[:, second], 1] |= 1 << second
+        return cls(SiteTables(occupied), SiteTables(passed, np.bitwise_xor))
 
 
 class PowerTables:

@@ -6,11 +6,17 @@ the classes are the frame. Any such group is right, so a symmetry that is missed
 
 An operator is built from one row for each class, as in any frame of `class_frames.py`. Lumping would merge
 the same coordinates, but only after a row had been built for every basis state.
+
+A permutation of fermions can act in a second way, taking each cdag_s to another. It then gives a basis state
+a sign for each two fermions that pass each other, and a ring's translations are symmetries only in that way.
+The states may change sign too, all alike. A class's vector then has the amplitudes ±1, and a class has no
+vector if an element that fixes its member gives it the wrong sign.
 """
 
 import itertools
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import reduce
+from typing import cast
 
 import numpy as np
 
@@ -26,9 +32,10 @@ from .._model.pauli import PauliSum, bit_counts
 from .._model.site_sums import SiteSum, Symbolic
 from .._model.states import Factor, ProductState, State
 from .._numbers.integers import Array
-from .._numbers.numbers import rational
+from .._numbers.numbers import Number, rational
 from .._operators.sites import Sites
-from .._operators.strings import multiply_letters
+from .._operators.spelling import without_fermion_strings
+from .._operators.strings import PauliString, multiply_letters
 from .._operators.terms import Terms, add_term
 from .basis_frames import (
     BasisFrame,
@@ -44,7 +51,7 @@ from .basis_frames import (
     surely_reaches,
 )
 from .class_frames import ClassFrame, TabledClasses
-from .class_tables import ImageTables
+from .class_tables import FermionSigns, ImageTables, PowerTables, SiteTables
 
 _FEW_STATES = 2**17  # up to here, building and lumping every row takes less time than loading igraph does
 _MOST_STATES = 2**62  # a basis state must fit a machine word
@@ -115,6 +122,46 @@ class LatticeFrame(ClassFrame):
         return column if covered == state.support_size else None
 
 
+class SignedLatticeFrame(ClassFrame):
+    """The same for a group that gives fermions their signs.
+
+    `reached` has the members of classes with and without a vector, which no operator's entry leads out of.
+    """
+
+    def __init__(
+        self, sites: Sites, group: PermutationGroup, tables: ImageTables, signs: PowerTables, reached: Array
+    ) -> None:
+        has_vector = np.ones(len(reached), dtype=bool)
+        for element, images in enumerate(tables.images(reached)):
+            fixed = np.flatnonzero(images == reached)
+            has_vector[fixed[signs.powers(element, reached[fixed]) != 0]] = False
+        classes = TabledClasses(reached[has_vector], tables, signs)
+        super().__init__(classes, sites, Coordinates.whole(np.array([1, -1])))
+        self.sites = sites
+        self.group = group
+        self._unsigned = ClassFrame(TabledClasses(reached, tables), sites)
+
+    def state_weights(self) -> Array:
+        return self.sites.at(self.members)
+
+    def action(self, operator: Operator) -> SparseMatrix:
+        if isinstance(operator, Symbolic):
+            terms = _majorana_terms([operator], self.sites)
+            if all(_keeps_majorana_terms(terms, self.sites, move) for move in self.group.generators):
+                return self.restricted(operator)
+        return super().action(operator)
+
+    def as_lumping(self) -> tuple[Array, Array, Array]:
+        """For a certificate: basis states that span an invariant space, and each one's class and sign.
+
+        The sign is 0 where the class has no vector.
+        """
+        states = self._unsigned.states()
+        classes, powers = self.classes.locator()(states)
+        assert powers is not None
+        return states, classes, np.where(classes < 0, 0, 1 - 2 * powers)
+
+
 def _sum_of_images(operator: PauliSum, permutations: Iterable[Permutation]) -> Terms:
     """The terms of the sum of the operator's images under these permutations of the sites."""
     total: Terms = {}
@@ -124,10 +171,13 @@ def _sum_of_images(operator: PauliSum, permutations: Iterable[Permutation]) -> T
     return total
 
 
-def lattice_frame(operators: Sequence[Symbolic], states: Sequence[State]) -> Frame | None:
+def lattice_frame(
+    operators: Sequence[Symbolic], states: Sequence[State], declared: Sites | None
+) -> Frame | None:
     """A frame of classes of basis states, or of the few states that are reached.
 
     It is None if the space is too small to need one or too large to have one, or if there is no symmetry.
+    Pauli sums do not say which of their sites are fermions, so the model's `declared` sites do.
     """
     dim = states[0].dim
     if dim <= _FEW_STATES or dim > _MOST_STATES:
@@ -146,7 +196,13 @@ def lattice_frame(operators: Sequence[Symbolic], states: Sequence[State]) -> Fra
     if members is not None:
         return BasisFrame(dim, members, sites)
 
-    group = _fixing_group(sites, operators, states)
+    # The certificate is far shorter without signs, so those must give a larger group.
+    plain = _fixing_group(sites, operators, states)
+    if declared is not None and declared.fermions and declared.are_two_level:
+        with_fermions = declared
+    else:
+        with_fermions = sites
+    group = max(plain, _signed_fixing_group(with_fermions, operators, states), key=lambda found: found.order)
     if group.order == 1:
         return None
     tables = ImageTables.of_permutations(sites.levels, group.elements())
@@ -156,7 +212,11 @@ def lattice_frame(operators: Sequence[Symbolic], states: Sequence[State]) -> Fra
         size = 4 * dim + dim // group.order * flips * _BYTES_PER_SLOT
         require_memory(size, f"the operators on the classes of {count_text(dim)} basis states")
         members = tables.all_least()
-    return LatticeFrame(sites, group, tables, in_lattice_order(members, group, operators))
+    if group is plain:
+        return LatticeFrame(sites, group, tables, in_lattice_order(members, group, operators, sites))
+    members = in_lattice_order(members, group, operators, with_fermions)
+    signs = _sign_tables(*states[0].entries(), with_fermions, list(group.elements()))
+    return SignedLatticeFrame(with_fermions, group, tables, signs, members)
 
 
 def _coloured_terms(operators: Sequence[Symbolic]) -> list[ColouredTerm]:
@@ -193,35 +253,117 @@ def _fixing_group(sites: Sites, operators: Sequence[Symbolic], states: Sequence[
     return group.subgroup(fixes_listed_states, _LARGEST_GROUP)
 
 
-def _is_unchanged(indices: Array, amplitudes: ExactMatrix, sites: Sites, permutation: Permutation) -> bool:
-    """Whether the permutation fixes the state with these amplitudes at these sorted indices, exactly."""
+def _is_unchanged(
+    indices: Array,
+    amplitudes: ExactMatrix,
+    sites: Sites,
+    permutation: Permutation,
+    signs: PowerTables | None = None,
+) -> bool:
+    """Whether the permutation fixes the state with these amplitudes at these sorted indices, exactly.
+
+    `signs` has the signs that it gives to basis states, if any.
+    """
     tables = ImageTables.of_permutations(sites.levels, [permutation])
     sample = slice(None, None, len(indices) // _SAMPLE + 1)
     for chosen in (sample, slice(None)):
         (moved,) = tables.images(indices[chosen])
         positions, present = locate_sorted(indices, moved)
-        if not present.all() or amplitudes.rows(positions) != amplitudes.rows(chosen):
+        expected = amplitudes.rows(chosen)
+        if signs is not None:
+            factors = 1 - 2 * signs.powers(0, indices[chosen])
+            expected = ExactMatrix(expected.values * Coordinates.whole(factors[:, None]))
+        if not present.all() or amplitudes.rows(positions) != expected:
             return False
     return True
 
 
-def in_lattice_order(members: Array, group: PermutationGroup, operators: Sequence[Symbolic]) -> Array:
+def _majorana_terms(operators: Sequence[Symbolic], sites: Sites) -> dict[ColouredTerm, Number]:
+    """The coefficient of each independent term, coloured by its sum, as a product by ascending site.
+
+    On a fermion, X and Y stand for its two Majorana operators, which carry their Jordan-Wigner strings.
+    """
+    terms = {}
+    for number, operator in enumerate(operators):
+        for term, value in independent_terms(operator).items():
+            phase, letters = without_fermion_strings(PauliString(term.x, term.z), sites)
+            large = [factor for factor in factors_of(term) if sites.levels[factor[0]] != 2]
+            terms[ColouredTerm(number, frozenset([*letters, *large]))] = value * phase
+    return terms
+
+
+def _keeps_majorana_terms(
+    terms: Mapping[ColouredTerm, Number], sites: Sites, permutation: Permutation
+) -> bool:
+    """Whether the permutation, with the fermions' signs, commutes with each of these sums, exactly."""
+    for term, value in terms.items():
+        odd_sites = sorted(
+            site for site, letter in term.factors if (sites.fermions >> site) & 1 and letter != "Z"
+        )
+        swaps = sum(permutation[a] > permutation[b] for a, b in itertools.combinations(odd_sites, 2))
+        if terms.get(term.moved(permutation)) != (-value if swaps % 2 else value):
+            return False
+    return True
+
+
+def _sign_tables(
+    indices: Array, amplitudes: ExactMatrix, sites: Sites, permutations: Sequence[Permutation]
+) -> PowerTables:
+    """The fermions' signs under each permutation, times its eigenvalue if this state is an eigenvector."""
+    fermions = FermionSigns.of_permutations(sites, permutations)
+    by_site = [np.zeros((len(permutations), count), dtype=np.int64) for count in sites.levels]
+    # The eigenvalue is read off the image of the state's first basis state.
+    numbers = np.arange(len(permutations))
+    zeros = np.zeros_like(numbers)
+    tables = ImageTables.of_permutations(sites.levels, permutations)
+    positions, _ = locate_sorted(indices, tables.chosen_values(numbers, tables.digits(indices[zeros])))
+    is_negated = (amplitudes.rows(positions) - amplitudes.rows(zeros)).values.nonzero[:, 0]
+    powers = PowerTables(2, SiteTables(by_site), fermions).powers(numbers, indices[zeros])
+    by_site[0] += (powers + is_negated)[:, None]
+    return PowerTables(2, SiteTables(by_site), fermions)
+
+
+def _signed_fixing_group(
+    sites: Sites, operators: Sequence[Symbolic], states: Sequence[State]
+) -> PermutationGroup:
+    """As `_fixing_group`, with the fermions' signs. An element may negate the states, all at once."""
+    products = [state for state in states if is_product(state, sites)]
+    if not sites.fermions or any(state.support_size > _FEW_STATES for state in products):
+        return PermutationGroup.trivial(len(sites))
+    # Colours know the coefficients only up to sign, so each permutation that they allow is tried.
+    terms = _majorana_terms(operators, sites)
+    coloured = [ColouredTerm((term.colour, value * value), term.factors) for term, value in terms.items()]
+    group = site_group(list(zip(sites.kinds, *map(factor_directions, products))), coloured)
+    listed = [state.entries() for state in states] if group.order > 1 else []
+
+    def fixes_all(permutation: Permutation) -> bool:
+        if not _keeps_majorana_terms(terms, sites, permutation):
+            return False
+        signs = _sign_tables(*listed[0], sites, [permutation])
+        return all(_is_unchanged(*entries, sites, permutation, signs) for entries in listed)
+
+    return group.subgroup(fixes_all, _LARGEST_GROUP)
+
+
+def in_lattice_order(
+    members: Array, group: PermutationGroup, operators: Sequence[Symbolic], sites: Sites
+) -> Array:
     """The classes, in the order that they would have if the sites were numbered along the lattice.
 
     The order chooses an echelon form's pivots. On a ring of 21 sites this one gives entries of 9 bits, and
     that of a random numbering gives 40.
     """
-    new_number = np.argsort(_walk(operators)).tolist()
+    new_number = np.argsort(_walk(operators, sites)).tolist()
     # Each element followed by the renumbering. The least image under these is the class's new least state.
     composed = []
     for permutation in group.elements():
         composed.append(tuple(new_number[site] for site in permutation))
-    tables = ImageTables.of_permutations(sites_of(operators[0]).levels, composed)
+    tables = ImageTables.of_permutations(sites.levels, composed)
     new_least = reduce(np.minimum, tables.images(members))
     return members.take(np.argsort(new_least))
 
 
-def _walk(operators: Sequence[Symbolic]) -> list[int]:
+def _walk(operators: Sequence[Symbolic], space: Sites) -> list[int]:
     """The sites, from an end if there is one, each followed by the nearest that is left.
 
     Nearest means sharing the most terms of the first operator, then of the second, and so on. An end is
@@ -229,10 +371,9 @@ def _walk(operators: Sequence[Symbolic]) -> list[int]:
     """
     sites = operators[0].sites
     shared = np.zeros((sites, sites, len(operators)), dtype=np.int64)
-    for index, operator in enumerate(operators):
-        for term in independent_terms(operator):
-            support = [site for site, _ in factors_of(term)]
-            shared[np.ix_(support, support, [index])] += 1
+    for term in _majorana_terms(operators, space):
+        support = [site for site, _ in term.factors]
+        shared[np.ix_(support, support, [cast(int, term.colour)])] += 1
     walk = [int(shared.sum(axis=(1, 2)).argmin())]
     while len(walk) < sites:
         left = [site for site in range(sites) if site not in walk]

@@ -71,7 +71,7 @@ def _word_factor(site: int, word: LocalWord) -> _Factor:
     return _Factor(name, site, " ".join(runs))
 
 
-def _without_fermion_strings(string: PauliString, sites: Sites) -> tuple[Number, list[tuple[int, str]]]:
+def without_fermion_strings(string: PauliString, sites: Sites) -> tuple[Number, list[tuple[int, str]]]:
     """A phase and pairs (site, letter) whose ordered product is the string.
 
     Here an X or a Y on a fermion stands for c† + c or i(c† − c), and so includes Z on every earlier fermion.
@@ -133,7 +133,7 @@ def _products(string: PauliString, sites: Sites, with_ladders: bool) -> Iterator
     if not string.x and not string.z:
         yield ONE, _words_text(words_of(string))
         return
-    phase, letters = _without_fermion_strings(string, sites)
+    phase, letters = without_fermion_strings(string, sites)
     sums = [_in_own_names(letter, site, sites.kinds[site].family, with_ladders) for site, letter in letters]
     words = tuple(_word_factor(site, word) for site, word in words_of(string))
     if sum(len(summands) > 1 for summands in sums) > _MOST_EXPANDED:

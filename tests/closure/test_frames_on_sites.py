@@ -11,8 +11,8 @@ import pytest
 from shortcuts import BY_CLASSES, eagerly
 
 import exactred as er
-from exactred._frames import basis_frames
-from exactred._frames.lattice_frames import LatticeFrame
+from exactred._frames import basis_frames, lattice_frames
+from exactred._frames.lattice_frames import LatticeFrame, SignedLatticeFrame
 from exactred._frames.occupations import Occupations
 from exactred._methods.orbits import orbit_methods
 
@@ -89,6 +89,51 @@ LATTICES = {
         "n0 Z3",
     ),
 }
+HOP = "cdag{0} c{1} + cdag{1} c{0}"
+MODES = random.Random(2).sample(range(8), 8)
+
+
+def occupied(*modes, count=8):
+    return ket(*(int(site in modes) for site in range(count)))
+
+
+HUBBARD = [
+    bonds(HOP, MODES[::2]) + " + " + bonds(HOP, MODES[1::2]),
+    " + ".join(f"n{up} n{down}" for up, down in zip(MODES[::2], MODES[1::2])),
+]
+NEEL = occupied(*(MODES[k] for k in (0, 3, 4, 7)))
+FERMIONS = {
+    "Hubbard": (HUBBARD, "fermion*8", [NEEL], "n0 n3 + cdag1 c6 + cdag6 c1"),
+    "an observable with the symmetry": (HUBBARD, "fermion*8", [NEEL], HUBBARD[1]),
+    "states of different signs": (
+        [bonds(HOP, MODES), bonds("n{} n{}", MODES)],
+        "fermion*8",
+        [occupied(MODES[0], MODES[4]), occupied(*MODES[::2])],
+        "n0",
+    ),
+    "pairing": (
+        [bonds(HOP, RING), bonds("c{0} c{1} + cdag{1} cdag{0}", RING), summed("n{}", RING)],
+        "fermion*5",
+        ["0"],
+        "n0 n1",
+    ),
+    "a flux": (
+        [bonds("i cdag{0} c{1} - i cdag{1} c{0}", MODES), bonds("n{} n{}", MODES)],
+        "fermion*8",
+        [{occupied(MODES[0], MODES[4]): 1, occupied(MODES[2], MODES[6]): -1}],
+        "n0",
+    ),
+    "phonons": (
+        [
+            bonds(HOP, (0, 4, 2)),
+            "n0 (a1 + adag1) + n2 (a3 + adag3) + n4 (a5 + adag5)",
+            "n0 n2 + n2 n4 + n4 n0",
+        ],
+        "fermion,boson-3,fermion,boson-3,fermion,boson-3",
+        [{ket(1, 0, 1, 0, 0, 0): 1, ket(0, 0, 1, 0, 1, 0): 1, ket(1, 0, 0, 0, 1, 0): -1}],
+        "n1 n0",
+    ),
+}
 
 
 def compare(case, *thresholds):
@@ -126,6 +171,15 @@ def test_occupation_numbers(name, is_explored):
 def test_lattice_classes(name):
     found = compare(LATTICES[name], BY_CLASSES, (basis_frames, "_EXPLORING_GAIN", 100))
     assert isinstance(found._space.frame, LatticeFrame)
+
+
+@pytest.mark.parametrize("gain", [1, 100])
+@pytest.mark.parametrize("name", FERMIONS)
+def test_lattice_classes_of_fermions(name, gain):
+    found = compare(
+        FERMIONS[name], (lattice_frames, "_FEW_STATES", 1), (basis_frames, "_EXPLORING_GAIN", gain)
+    )
+    assert isinstance(found._space.frame, SignedLatticeFrame)
 
 
 @pytest.mark.parametrize(("sites", "levels"), [(1, 5), (6, 2), (4, 3), (3, 5)])

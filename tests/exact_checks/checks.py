@@ -172,6 +172,11 @@ FRAMES = [
         closures.a_symmetry_of_the_model_that_moves_a_listed_state,
     ),
     Check(
+        "a permutation of fermions keeps each term with its sign: the same",
+        passing(lattice_frames, "_keeps_majorana_terms"),
+        closures.a_permutation_of_fermions_that_changes_the_sign_of_a_term,
+    ),
+    Check(
         "a label's operator commutes with each term: sectors",
         passing(label_reading.LabelReader, "_require_conserved"),
         sectors.a_label_that_is_not_conserved,

@@ -183,6 +183,14 @@ def a_symmetry_of_the_model_that_moves_a_listed_state(patch):
     return er.orbit(model, *states).dim, er.orbit(model, *states, method="direct").dim
 
 
+def a_permutation_of_fermions_that_changes_the_sign_of_a_term(patch):
+    """One bond has the other sign, so a translation keeps the terms only up to their signs."""
+    patch.setattr(lattice_frames, "_FEW_STATES", 1)
+    hops = [f"(cdag{site} c{(site + 1) % 6} + cdag{(site + 1) % 6} c{site})" for site in range(6)]
+    model = er.Model([" + ".join(hops[1:]) + " - " + hops[0]], sites="fermion*6")
+    return er.orbit(model, "101010").dim, er.orbit(model, "101010", method="direct").dim
+
+
 def a_single_map_whose_recurrence_is_short_at_the_first_prime(patch):
     """The last link of the chain vanishes there."""
     for name in ("_FEWEST_CLASSES", "_SPARSE", "_FORCED_SHARE"):

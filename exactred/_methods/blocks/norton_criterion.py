@@ -26,6 +26,9 @@ from ..krylov import krylov_rows
 from .isotypic_components import IsotypicComponent, Recipe
 
 _POWERS_AT_ONCE = 32  # enough for BLAS to be efficient, and few enough to hold
+_LARGEST_MULTIPLIED_OUT = (
+    400  # up to this size, a dense product costs less than the calls for five sparse ones
+)
 
 
 class _SumOfProducts(ModularMap):
@@ -70,12 +73,13 @@ def algebra_member(recipe: Recipe, generators: Sequence[ModularMap]) -> ModularM
     """The member of the generators' algebra that the recipe describes."""
     prime = generators[0].prime
     products = [_forms(forms, generators) for forms in recipe]
-    if not all(isinstance(factors[0].matrix, np.ndarray) for factors in products):
+    is_dense = all(isinstance(factors[0].matrix, np.ndarray) for factors in products)
+    if not is_dense and generators[0].shape[0] > _LARGEST_MULTIPLIED_OUT:
         return _SumOfProducts(products, prime)
-    # Dense factors are cheaper multiplied out, once.
+    # Dense or small factors are cheaper multiplied out, once.
     terms = []
     for *factors, last in products:
-        product = last.matrix
+        product = last.matrix if isinstance(last.matrix, np.ndarray) else last.matrix.toarray()
         for factor in reversed(factors):
             product = factor.on_columns(product)
         terms.append(product)

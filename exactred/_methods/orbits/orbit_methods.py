@@ -74,7 +74,7 @@ def choose_frame(problem: Problem) -> Frame:
             return occupations
     sums = _sums(problem)
     if sums is not None:
-        by_classes = lattice_frame(sums, problem.states)
+        by_classes = lattice_frame(sums, problem.states, model._sites)
         if by_classes is not None:
             return by_classes
     return basis_frame(list(model._scaled.operators.values()), problem.states, model._scaled.metric)
