@@ -4,6 +4,10 @@ Near any value, the fractions p/q with p·q ≤ N lie 0.3·N to a unit of the lo
 as densely, and the decimals of log10(N) digits at most N. So a random value is within a relative ε of one of
 them with a chance below 4·N·ε, and N is chosen from ε to keep that small. Below, `chance` is N·ε.
 
+Of 20,000 random floats with sizes from 10⁻³ to 10³, benchmarks/rounding.py finds no double matched, alone or
+in a term or a state. Of singles it finds 7 matched alone, 9 among recognised entries, one pair as a state of
+two amplitudes, and none in symmetric matrices or in states of eight.
+
 A term is often one arbitrary coupling times such numbers. `common_scale` finds that from their ratios.
 """
 
