@@ -16,6 +16,7 @@ from .._base.limits import require_memory
 from .._base.text import count_text, shorten
 from .._floating.dynamics import floating_times
 from .._floating.exports import save_arrays, text_array
+from .._methods.orbits.finite_orbits import OrbitNotClosedError, holding_orbit, or_on_orbit
 from .._model.model import Model
 from .._model.points import floating_point
 from .._model.state_input import split_arguments
@@ -204,7 +205,11 @@ def _linear_model(
         raise InputError("evolve takes one state. Choose it with one --state.")
     kept = None if entries else chosen  # a marginal needs the whole state
     may_wait = options.method == "auto"
-    linear = linear_model(as_system(system), states, kept, options.method, options.floats, may_wait=may_wait)
+
+    def ask(asked: Lindbladian) -> LinearModel:
+        return linear_model(asked, states, kept, options.method, options.floats, may_wait=may_wait)
+
+    linear = or_on_orbit(ask, as_system(system), states, options.floats) if kept else ask(as_system(system))
     return linear, chosen | entries if entries else {name: name for name in chosen}
 
 
@@ -224,7 +229,13 @@ def _reduced_model(model: Model, options: argparse.Namespace) -> tuple[ReducedMo
 
 def _needs_only_moments(model: Model, options: argparse.Namespace) -> bool:
     """With no cut-off, the observables' equations may close where the state's orbit does not."""
-    return bool(model._unbounded and options.observable and options.marginal is None and not options.sector)
+    if not model._unbounded or not options.observable or options.marginal is not None or options.sector:
+        return False
+    try:
+        holding_orbit(model, read_states(options), options.floats)
+    except OrbitNotClosedError:
+        return True
+    return False
 
 
 def evolve(model: Model | Lindbladian | LinearModel, options: argparse.Namespace) -> Answer:

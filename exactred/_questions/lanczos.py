@@ -4,12 +4,15 @@ from concurrent.futures import Executor
 from functools import cached_property
 from typing import Any, Unpack
 
+import numpy as np
+
 from .._base.jobs import Progress, job
 from .._base.notes import collected_notes
 from .._base.text import whole_number
 from .._certificates.certificate import Certificate
 from .._certificates.claims import cyclic_certificate
 from .._float_rules.float_record import FloatRecord
+from .._floating.dynamics import floating_times
 from .._methods.formulas.lanczos_chains import Chain
 from .._methods.formulas.perfect_transfer import OUTSIDE_ORBIT, Decision, decide_transfer
 from .._methods.orbits.finite_orbits import holding_orbit
@@ -19,6 +22,7 @@ from .._methods.problem import pose
 from .._methods.spectra.cyclic_subspaces import Cyclic
 from .._model.fock_states import PastCutoffError
 from .._model.points import read_point
+from .._numbers.integers import Array
 from .._numbers.numbers import Number
 from .._numbers.printing import sympy_latex
 from .._systems.given_models import Reading, as_model
@@ -27,6 +31,7 @@ from .doubts import new_doubts, warn_if_rounded
 from .results import Result, Subject, counted
 from .top_levels import WatchedBoson
 
+_ON_REVIVALS = "transfer() decides whether one is exact, and fidelity(times) shows approximate ones"
 _SHOWN_BITS = 80  # a table has longer numbers as decimals
 _SHOWN_DIM = 16  # up to this, the mean complexity takes no time, and is in the summary
 _SHOWN_COMPLEXITY_BITS = 4000  # and it must not be longer than this
@@ -58,6 +63,15 @@ class Transfer(Result):
     def time(self) -> Any:
         """The first time after 0, as sympy, or None. It is 0 for an eigenstate that is its own target."""
         return self._decision.time
+
+    @property
+    def answer(self) -> str:
+        """The verdict, in words."""
+        if self.verdict == "yes":
+            return f"the target is first reached exactly at t = {self.time}"
+        if self.verdict == "never":
+            return "the target is never reached exactly, though the state may come close"
+        return "whether the target is ever reached exactly is undecided"
 
     @property
     def reason(self) -> str:
@@ -162,6 +176,27 @@ class Lanczos(Result):
         """
         return self._chain.amplitude()
 
+    def fidelity(self, times: Any) -> Array:
+        """The floating return probability |⟨ψ|exp(−iHt)|ψ⟩|², which shows revivals that are not exact.
+
+        Args:
+            times: One time or several.
+
+        Returns:
+            An array with a value for each time.
+
+        Examples:
+            >>> er.lanczos("X0", "0").fidelity([0, "pi/4", "pi"]).round(6).tolist()
+            [1.0, 0.5, 1.0]
+        """
+        from scipy.linalg import eigh_tridiagonal
+
+        diagonal = np.array([float(value) for value in self.a])
+        beside = np.sqrt([float(value) for value in self.b_squared])
+        energies, vectors = eigh_tridiagonal(diagonal, beside)
+        phases = np.exp(-1j * np.outer(floating_times(times), energies))
+        return np.asarray(np.abs(phases @ vectors[0] ** 2) ** 2)
+
     def transfer(
         self, target: Any = None, *, floats: str | None = None, progress: Progress = None
     ) -> Transfer:
@@ -240,7 +275,7 @@ class Lanczos(Result):
             figures[name] = [_short_text(value) for value in figures[name]]
         if self._is_small:
             figures["mean_complexity"] = _short_text(self.mean_complexity)
-        return self._rows_of(figures)
+        return self._rows_of(figures) | {"revivals": _ON_REVIVALS}
 
     def _formula(self) -> str:
         is_short = self._is_small and all(value.bits <= _SHOWN_BITS for value in self.a + self.b_squared)

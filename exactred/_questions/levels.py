@@ -9,6 +9,7 @@ from .._numbers.integers import Array
 from .._systems.operator_lists import operator_list
 from .cutoffs import TopWeight, weights_text
 from .marginals import KeptSites
+from .quantum_numbers import short_label_text
 from .results import NOT_WORKED_OUT, Result, Subject
 from .top_levels import WatchedBoson
 
@@ -150,8 +151,11 @@ class Levels(Result):
         lines = self._energy_texts()
         if self.count > len(lines):
             lines.append(f"... {self.count} in all")
-        return {
-            "energies": "\n".join(lines),
+        rows = {"energies": "\n".join(lines)}
+        space = getattr(self._reduced, "orbit", None)
+        if space is not None and space.method == "sector" and space.labels():
+            rows["labels"] = short_label_text(space.labels())
+        return rows | {
             "dim": str(self._known_dim or NOT_WORKED_OUT),
             "is_floating": "yes: these are floating point, and not proved",
         }

@@ -36,6 +36,15 @@ from .top_levels import WatchedBoson
 
 SPACES = {"cyclic": "cyclic subspace", "orbit": "orbit", "algebra": "algebra", "lie": "Lie algebra"}
 
+_MEANINGS = {
+    "cyclic": (
+        "the size is the number of energies in the state. It drops where two cross, or where an\n"
+        "eigenstate loses its overlap with the state. For a dark state, give the state that decays."
+    ),
+    "orbit": "the size is the dimension of all that the state can reach, for any other parameters",
+    "algebra": "the size is the dimension of the terms' algebra, which drops where a new symmetry appears",
+    "lie": "the size is the dimension of the terms' Lie algebra, which drops where some control is lost",
+}
 _SHOWN_LINES = 40  # of values, in the printed table
 _LONGEST_POLYNOMIAL = 70  # characters: a longer one is named by its degree
 
@@ -189,6 +198,7 @@ class SpecialValues(Result):
         rows["generic_dim"] = str(least) if least == most else f"undecided: between {least} and {most}"
         rows["complete_below"] = str(self.complete_below)
         rows["values"] = "\n".join(lines) or "none"
+        rows["meaning"] = _MEANINGS[self.of]
         return rows
 
     def _formula(self) -> str:

@@ -29,6 +29,7 @@ from ..._base.text import brief, shorten
 from ..._frames.occupation_frames import interchangeable_sites
 from ..._model.model import Model
 from ..._model.site_sums import Given, Symbolic
+from ..._model.times import read_time
 from ..._numbers.numbers import ONE, Number, root_of_unity
 from ..._operators.parameters import CONSTANT_NAME
 from ..explaining.label_wording import phase_label, settle_headings, spin_heading
@@ -169,7 +170,7 @@ class LabelReader:
             where = f"the label {shorten(key)!r}" if isinstance(key, str) else f"label {position}"
             self.numbers.where = where
             with located(where):
-                number = self._number(value)
+                number = self._number(value, key)
                 if isinstance(key, str):
                     conditions.append(self._from_text(" ".join(key.split()), number))
                 else:
@@ -178,10 +179,13 @@ class LabelReader:
 
     # ---- Values
 
-    def _number(self, value: Any) -> Number:
+    def _number(self, value: Any, key: Any) -> Number:
         if isinstance(value, tuple | list | set):
             raise InputError(f"a sector has one value of each label, and this is {brief(value)}. Choose one.")
         if isinstance(value, str) and re.search("pi|π", value):
+            angle = read_time(value, self.numbers)
+            if isinstance(key, str) and re.fullmatch("k[0-9]*", key.strip()) and not angle.plain:
+                return angle.pi_multiple  # k = π/2 can only mean k/π = 1/2
             raise InputError("an angle or a momentum is given in units of π, so write 1/2 for π/2")
         return read_number(value, self.numbers)
 
