@@ -54,6 +54,8 @@ from .top_levels import WatchedBoson
 from .waiting_models import ClassSource, WaitingOnClasses, WaitingSource
 
 _SHOWN_DIM, _SHOWN_WIDTH = 6, 100  # a generator within these fits a terminal
+# This admits a basis of about 1000 terms. One of 1200 terms on 600 sites takes a second to write out.
+_BASIS_MEMORY = 2**20
 
 
 class FloatingLinearModel(NamedTuple):
@@ -572,7 +574,7 @@ class LinearModel(EvolvingResult):
         """The equations for the expectation values of `basis()`, if they are few and quick to write."""
         if not 0 < self.dim <= _SHOWN_DIM:
             return []
-        operators = if_quick(self.basis)  # a saved model has none
+        operators = if_quick(self.basis, _BASIS_MEMORY)  # a saved model has none
         if operators is None:
             return []
         lines = displays.equation_lines(operators, self.state, self._terms, self._parameters.term_names)

@@ -35,12 +35,12 @@ _LISTED_NUMBERS = 12
 BLOCK_LINE = "0: a × b means that block 0 has size a and b copies"
 
 
-def if_quick(compute: Callable[[], T]) -> T | None:
+def if_quick(compute: Callable[[], T], memory: int = _PRINTING_MEMORY) -> T | None:
     """The result, or None if it would hold up printing."""
     # Even the caller's own limit on time must not keep a finished result from being shown.
     with (
         suppress(ExactredError),
-        limits(memory=min(memory_limit(), _PRINTING_MEMORY), seconds=_PRINTING_SECONDS),
+        limits(memory=min(memory_limit(), memory), seconds=_PRINTING_SECONDS),
     ):
         return compute()
     return None

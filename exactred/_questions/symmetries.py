@@ -9,6 +9,7 @@ For an open system all this is about the strong symmetries, and the weak ones ar
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, Unpack
 
@@ -21,15 +22,18 @@ from .._base.text import count_text, plural, shorten, whole_number
 from .._float_rules.float_record import FloatRecord
 from .._groups.permutation_groups import cycles_of
 from .._methods.blocks.block_methods import find_blocks
+from .._methods.explaining.label_wording import phase_label
+from .._methods.explaining.legends import legend
 from .._methods.explaining.symmetry_algebra import explained_dim, is_within_reach
 from .._methods.symmetries.open_searches import StrongSearch, WeakSearch
-from .._methods.symmetries.symmetry_kinds import ConservedSum, FlippedMove, Move, Symmetry
+from .._methods.symmetries.symmetry_kinds import ConservedSum, FlippedMove, MonomialMatrix, Move, Symmetry
 from .._methods.symmetries.visible_symmetries import Visible
 from .._model.site_sums import SiteSum
 from .._numbers.integers import Array
 from .._systems.given_models import ReadingWithFloats, as_model_or_system
 from .._systems.lindbladian import Lindbladian
 from .doubts import warn_if_rounded
+from .quantum_numbers import legend_rows
 from .results import Result, Subject, latex_count, shown
 from .top_levels import WatchedBoson, watched_bosons
 
@@ -212,6 +216,20 @@ class Symmetries(Result):
         """The number of permutations in that group."""
         return self._found.group.order
 
+    def legend(self) -> dict[str, str]:
+        """What the headings stand for under which results print the flips and permutations, such as k/π.
+
+        Returns:
+            A phrase for each heading. A symmetry that goes by its name or its formula has none.
+        """
+        unitaries = []
+        for symmetry in (*self._listed, *self._found.moves):
+            # The symbol Q is numbered among those of the sums, and so depends on the weight.
+            has_own_symbol = symmetry.symbol != symmetry.name and not symmetry.symbol.startswith("Q")
+            if isinstance(symmetry, MonomialMatrix) and has_own_symbol and not symmetry.is_derived:
+                unitaries.append(symmetry)
+        return legend([phase_label(unitary, Fraction(0))[0] for unitary in unitaries], unitaries)
+
     def _if_affordable(self, compute: Callable[[], int]) -> int | None:
         """A dimension for the comparison, or None if it was declined, or would take long unasked."""
         if self._compare:
@@ -341,6 +359,7 @@ class Symmetries(Result):
             "permutations": self._permutations_row(),
         }
         if self._system is None:
+            rows |= legend_rows(self.legend())
             rows["weight"] = shown(self.weight)
             rows["explained"] = self.explained
             rows["is_complete"] = shown(self.is_complete)

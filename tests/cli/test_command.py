@@ -27,7 +27,8 @@ def run(capsys, tmp_path, monkeypatch):
 
 def test_reduce(run):
     status, text = run("reduce ising:12 --state +")
-    assert (status, text.split()[:4]) == (0, ["dim", "64", "ambient_dim", "4096"])
+    assert status == 0
+    assert {"dim          64", "ambient_dim  4096"} <= set(text.splitlines())
     _, found = run("reduce ising:2 --state + --json --matrices --words")
     assert (found["dim"], found["is_proper"], found["words"]) == (2, True, [[], ["J"]])
     assert found["terms"]["J"] == [["-2", "0"], ["0", "2"]]
