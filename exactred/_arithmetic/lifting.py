@@ -8,6 +8,7 @@ and the denominator together. With too few primes there is usually no guess, and
 `solve_padically` is different: FLINT lifts from powers of one prime, and returns the exact solution.
 """
 
+import itertools
 import math
 from collections.abc import Sequence
 
@@ -24,6 +25,8 @@ from .matrices import ExactMatrix, hstack
 
 _SAMPLE = 48  # entries that are joined in long arithmetic in each round, to find the denominator
 _MARGIN_BITS = 8  # a wrong guess passes for a small integer this rarely, and only costs a check
+_LATTICE_SAMPLE = 16  # with this many, the modulus need be only 17/16 as long as the entries
+_LATTICE_MARGIN_BITS = 2  # so a wrong guess passes one entry in two, and it takes many entries to refute it
 
 
 def coordinates_from_images(images: Sequence[Array], places: Sequence[Place]) -> Array:
@@ -81,33 +84,57 @@ def _common_denominator(values: Array, modulus: int, denominator: int) -> int | 
     return denominator
 
 
-def reconstruct(field: Field, images: Sequence[Array], primes: Sequence[int]) -> Coordinates | None:
+def _lattice_denominator(values: Array, modulus: int, denominator: int) -> int | None:
+    """The same from all the residues at once, which needs a modulus only about as long as the numerators.
+
+    The vectors (factor, factor·values) modulo the modulus are a lattice, in which the right one is short.
+    """
+    scaled = list(dict.fromkeys(min(value, modulus - value) for value in values * denominator % modulus))
+    row = [1, *scaled[:_LATTICE_SAMPLE]]
+    basis = np.diag(np.array([modulus] * len(row), dtype=object))
+    basis[0] = row
+    more = abs(int(integers.to_flint(basis).lll()[0, 0]))
+    if math.gcd(more, modulus) > 1 or denominator * more >= modulus:
+        return None
+    return denominator * more
+
+
+def reconstruct(
+    field: Field, images: Sequence[Array], primes: Sequence[int], by_lattice: bool = False
+) -> Coordinates | None:
     """The array with one short denominator that has these coordinate residues, if there is one.
 
     images[k] holds the coordinates modulo primes[k], as `coordinates_from_images` returns them. Long
     arithmetic on every entry is slow, so the denominator is found from a sample. Floating point then tests
     all the entries at once for a short numerator. Those that fail are the suspects, from which the next
     sample is drawn.
+
+    `by_lattice` takes about half as many primes if the denominator is as long as the numerators. It gives no
+    guess for an array with few distinct entries, where a wrong one would often pass.
     """
+    find_denominator = _lattice_denominator if by_lattice else _common_denominator
+    margin_bits = _LATTICE_MARGIN_BITS if by_lattice else _MARGIN_BITS
     modulus = math.prod(primes)
     cofactors = [modulus // prime for prime in primes]
     inverses = [pow(cofactor, -1, prime) for cofactor, prime in zip(cofactors, primes)]
     # An entry that vanishes modulo every prime is taken to be 0.
     support = np.flatnonzero(np.logical_or.reduce([image != 0 for image in images]))
     columns = [image.ravel()[support].astype(float) for image in images]
+    if by_lattice and len(np.unique(np.abs(columns[0][:: len(support) // 1000 + 1]))) < 2 * _LATTICE_SAMPLE:
+        return None
     # The k-th unit is 1 modulo the k-th prime, and 0 modulo the others.
     units = np.array([cofactor * inverse for cofactor, inverse in zip(cofactors, inverses)], dtype=object)
     denominator = 1
     suspects = np.arange(len(support))
-    while True:
+    for attempt in itertools.count():
         stride = max(math.ceil(len(suspects) / _SAMPLE), 1)
         sample = suspects[::stride]
         table = np.array([column[sample] for column in columns]).astype(np.int64).astype(object)
-        larger = _common_denominator(units @ table, modulus, denominator)
+        larger = find_denominator(units @ table, modulus, denominator)
         if larger is None:
             return None
         # If a sample of true suspects adds no factor, another round would only repeat this one.
-        stuck = larger == denominator and len(suspects) < len(support)
+        stuck = larger == denominator and attempt > 0
         denominator = larger
         # The numerator is Σ digit·cofactor − wraps·modulus, and numerator/modulus is `excess`.
         digits = [
@@ -118,7 +145,7 @@ def reconstruct(field: Field, images: Sequence[Array], primes: Sequence[int]) ->
         wraps = np.rint(turns)
         excess = np.abs(turns - wraps)
         # The extra 1% keeps rounding from accusing an entry that the exact test accepts.
-        suspects = np.flatnonzero(excess > 2.0**-_MARGIN_BITS * 1.01)
+        suspects = np.flatnonzero(excess > 2.0**-margin_bits * 1.01)
         if not len(suspects):
             break
         if stuck:

@@ -316,7 +316,7 @@ class ExactMatrix:
         # Over ℚ, the rows times 1, θ, θ², ... span the same set, and their pivots come in runs of `degree`.
         echelon, denominator, rank = integers.to_flint(self.rational_rows()).rref()
         # The first row of a run has the entry 1 at its pivot, so it is the reduced row over the field.
-        kept = integers.from_flint(echelon)[:rank:degree] * (1 if denominator > 0 else -1)
+        kept = integers.from_flint(echelon, rank)[::degree] * (1 if denominator > 0 else -1)
         parts = kept.reshape(rank // degree, columns, degree).transpose(2, 0, 1)
         pivots = [int(np.flatnonzero(row)[0]) for row in parts[0]]
         return ExactMatrix(Coordinates(self.field, parts, abs(int(denominator)) or 1)), pivots

@@ -72,11 +72,13 @@ class _Residues:
             for index, stack in enumerate(self._stacks):
                 stack.append(coordinates_from_images([image.arrays[index] for image in images], places))
 
-    def lift(self) -> bool:
+    def lift(self, by_lattice: bool) -> bool:
         """Reconstruct the arrays that have no guess, the largest first, and say whether all have one."""
         waiting = set(range(len(self._stacks))) - set(self._lifted)
         for index in sorted(waiting, key=lambda index: -self._stacks[index][0].size):
             guess = reconstruct(self._field, self._stacks[index], self.primes)
+            if guess is None and by_lattice:
+                guess = reconstruct(self._field, self._stacks[index], self.primes, by_lattice=True)
             if guess is None:
                 return False
             self._lifted[index] = guess
@@ -95,6 +97,7 @@ def guesses(
     supply: Iterator[int] | None = None,
     known: dict[Place, ModularImage | None] | None = None,
     most: int | None = None,
+    by_lattice: bool = False,
 ) -> Iterator[tuple[Any, list[Coordinates]]]:
     """Ever better guesses at arrays over the field, each after its badness. The caller checks them exactly.
 
@@ -106,6 +109,7 @@ def guesses(
             an input can be unlucky at any fixed set of primes.
         known: Images that the caller has already. Each is removed when it is used, to free its memory.
         most: The guesses end once this many primes are used. Without it they do not end.
+        by_lattice: Whether a prime is so dear that lattice reduction is worth trying, to need fewer.
     """
     known = known or {}
     unused = split_places(field, supply=supply)
@@ -122,5 +126,5 @@ def guesses(
             gathered.add(places, [known.pop(place) for place in places])
         require_memory(2 * gathered.nbytes, "lifting from many primes")
         report("primes", len(gathered.primes))
-        if gathered.lift():
+        if gathered.lift(by_lattice):
             yield gathered.badness, gathered.take_guess()

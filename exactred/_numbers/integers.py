@@ -93,9 +93,10 @@ def to_flint(array: Array) -> Any:
     return flint.fmpz_mat(*array.shape, array.ravel().tolist())
 
 
-def from_flint(matrix: Any) -> Array:
-    """A `flint.fmpz_mat` as a two-dimensional array."""
-    return integer_array(map(int, matrix.entries())).reshape(matrix.nrows(), matrix.ncols())
+def from_flint(matrix: Any, rows: int | None = None) -> Array:
+    """A `flint.fmpz_mat` as a two-dimensional array, or only so many of its first rows."""
+    rows = matrix.nrows() if rows is None else rows
+    return integer_array(map(int, matrix.entries()[: rows * matrix.ncols()])).reshape(rows, matrix.ncols())
 
 
 def _suits_limbs(left: Array, right: Array) -> bool:

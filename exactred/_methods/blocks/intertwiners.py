@@ -257,7 +257,7 @@ def lifts(
     known = {Place(field, place.prime, root): image}
     heavy = is_lone(sectors) and sectors[0].size > _HEAVY_SIZE
     supply = fast_primes(sectors, place.prime + 1)
-    for badness, values in guesses(field, compute, heavy=heavy, supply=supply, known=known):
+    for badness, values in guesses(field, compute, heavy=heavy, supply=supply, known=known, by_lattice=True):
         yield badness, [ExactMatrix(entries) for entries in values]
 
 

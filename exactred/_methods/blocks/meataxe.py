@@ -277,7 +277,7 @@ class _ComponentSearch:
         rivals = [component for component in self.components if lengths[component.basis.shape[1]] > 1]
         for length in PROBE_LENGTHS:
             recipe = self.random_recipe(length)
-            if _traces_differ(algebra_member(recipe, self.generators), rivals):
+            if not rivals or _traces_differ(algebra_member(recipe, self.generators), rivals):
                 return recipe
         return None
 

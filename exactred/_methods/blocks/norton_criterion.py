@@ -257,9 +257,12 @@ def _act_alike(batch: _Batch, dual: Array, generators: Sequence[ModularMap]) -> 
 
 def _has_least_nullity(batch: _Batch, dual: Array, element: ModularMap) -> bool:
     """Whether each f(element), which is singular on its first copy, has nullity just deg f there."""
+    nullity = sum(len(factor) - 1 for factor in batch.factors)
+    if nullity == len(batch.owners):
+        return True  # no copy has room for more
     images = _factors_on(element, batch.factors, batch.images[:, 0], batch.owners)
     rank = modular.rank(batch.on_first_copies(images, dual), batch.prime)
-    return rank + sum(len(factor) - 1 for factor in batch.factors) == len(images)
+    return rank + nullity == len(images)
 
 
 def _scalars(batch: _Batch, dual: Array) -> Array | None:

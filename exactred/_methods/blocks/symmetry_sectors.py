@@ -121,9 +121,12 @@ def right_ideals(table: Array) -> list[RightIdeal]:
     algebra = _GroupAlgebra(table)
     ideals = []
     for idempotent in algebra.central_idempotents():
-        smaller = algebra.halved(idempotent)
         # The coefficient of the identity, times the order, is the trace: the dimension of the component.
         dim = int(idempotent[0])
+        if dim == 1:
+            ideals.append(RightIdeal(idempotent, 1, [0], None))  # a sign, which nothing can split
+            continue
+        smaller = algebra.halved(idempotent)
         translates = algebra.translates(smaller, dim)
         central = algebra.splitting(idempotent)
         if translates is None:
@@ -160,13 +163,14 @@ class _OrbitType:
             if image.is_zero:
                 continue  # orbits with a large stabiliser miss most sectors
             rows, pivots = image.T.rref()
+            vectors = rows.T
             for copy, element in enumerate(ideal.translates):
-                translation = self._matrix(np.arange(len(self._action)) == element)
-                columns.append(translation @ rows.T)
+                is_element = np.arange(len(self._action)) == element
+                columns.append(self._matrix(is_element) @ vectors if element else vectors)
                 self.owners += [(sector, copy)] * len(pivots)
                 self.pivots += pivots
             if ideal.central is not None:
-                self.central[sector] = self._matrix(ideal.central).rows(pivots) @ rows.T
+                self.central[sector] = self._matrix(ideal.central).rows(pivots) @ vectors
         self.change = hstack(columns)  # the sectors' basis vectors within one orbit
 
     def _matrix(self, member: Array) -> ExactMatrix:
