@@ -75,6 +75,7 @@ nav:
       - reduced.md
       - symmetries.md
       - open.md
+      - steady.md
       - command.md
   - Reference:
       - reference.md
