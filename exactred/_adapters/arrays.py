@@ -1,5 +1,6 @@
 """The stored entries of nested rows, and of NumPy, SciPy, sympy and FLINT matrices."""
 
+import inspect
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -36,6 +37,11 @@ def _rows(value: Any) -> Array:
         value = value.tolist()
     if not isinstance(value, Sequence) or isinstance(value, str | bytes) or not value:
         refuse_graph(value)
+        if inspect.isroutine(value):
+            raise InputError(
+                "a function cannot be split into terms. Write a Hamiltonian that depends on time as"
+                " [H0, [H1, f]], or name each coefficient and give its function in at=."
+            )
         raise InputError(
             f"cannot read {brief(value)} as a matrix. Give Pauli text such as 'X0 + Z0 Z1',"
             " a list of rows, or a NumPy, SciPy, sympy or FLINT matrix."

@@ -111,7 +111,7 @@ class Lindbladian:
 
     Args:
         model: The Hamiltonian: a `Model`, text as for `Model.parse`, a dict or a list of terms, a sympy
-            matrix, one constant operator, any `H` of QuTiP's `mesolve`, or None.
+            matrix, one constant operator, a Qobj, QobjEvo or list of QuTiP's, or None.
         jumps: A dict from each rate γ to its jump operator A, or to a list of jumps that share it. A rate is
             a name, a number, or a polynomial such as "kappa*(nth + 1)". A plain list, such as QuTiP's
             `c_ops`, has the fixed rate 1. An operator is anything that a `Model` takes. "Sm_i" is a jump for
