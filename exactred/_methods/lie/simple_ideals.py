@@ -1,8 +1,10 @@
 """The type of a Lie algebra that is known as a closure, from its adjoint action modulo a prime.
 
 The algebra is compact: its centre plus simple ideals, which are the simple modules of its adjoint action. The
-MeatAxe finds those modulo a prime. At a prime where the algebra keeps its dimension, its centre and a Killing
-form that is not degenerate on the rest, it keeps its type too. docs/proofs.md has the argument.
+MeatAxe finds those modulo a prime at which three things are checked. The generators still generate all
+dimensions, so this is the reduction of a Lie ring. The centre has the dimension that it has exactly. And no
+ideal's Killing form is zero. The derived ring's Killing form is then unimodular, and such a ring has the same
+root system over ℂ as modulo the prime.
 
 An ideal's dimension mostly leaves one name. Where it leaves several, random members are tested for identities
 that hold throughout a candidate. A test can only refute, so the true name always survives, whatever member is
