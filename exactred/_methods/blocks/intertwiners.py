@@ -112,7 +112,7 @@ def random_matrix(shape: tuple[int, int], seed: int) -> Array:
     """Small whole numbers that depend on the seed alone, and so are the same at every prime."""
     # A small matrix has few entries to add up, so they must vary more for its projection to be generic.
     largest = min(2 + seed + 64 // min(shape), 2**15)
-    return np.random.default_rng(seed).integers(-largest, largest + 1, shape).astype(float)
+    return np.random.RandomState(seed).randint(-largest, largest + 1, shape).astype(float)
 
 
 class Projection(NamedTuple):
