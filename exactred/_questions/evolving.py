@@ -9,7 +9,7 @@ from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -116,13 +116,7 @@ class EvolvingResult(Result):
     All that is simulated is floating point, in the coordinates of `to_numpy`.
     """
 
-    if not TYPE_CHECKING:  # which would take any attribute for valid
-
-        def __getattr__(self, name: str) -> Any:
-            """Closed models have `levels`, and linear ones have `modes`. Name the one that this has."""
-            if name in _OTHER_CALLS:
-                raise AttributeError(f"{type(self).__name__} has no {name}: {_OTHER_CALLS[name]}")
-            return object.__getattribute__(self, name)
+    _hints = Result._hints | _OTHER_CALLS
 
     @property
     @abstractmethod

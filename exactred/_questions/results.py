@@ -13,7 +13,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, ClassVar, Self, TypeAlias
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeAlias
 
 from .._arithmetic.radicals import Shown
 from .._base.text import count_text, digits, fraction_text, plural, shorten
@@ -145,6 +145,21 @@ class Result(ABC):
     _brief: ClassVar[tuple[str, ...]]  # the attributes that `repr` shows
     _more_notes: tuple[str, ...] = ()
     _told: frozenset[str] = frozenset()  # the notes that the command has printed already
+
+    # What to say of a member that users look for, and that this kind of result lacks.
+    _hints: ClassVar[dict[str, str]] = {
+        "certificate": "only orbits, reduced models, algebras, blocks, exact levels and the like have one."
+    }
+
+    if not TYPE_CHECKING:  # which would take any attribute for valid
+
+        def __getattr__(self, name: str) -> Any:
+            """A wrong guess at a member is answered with those that there are."""
+            if name.startswith("_") or hasattr(type(self), name):
+                return object.__getattribute__(self, name)  # for its own error
+            members = [member for member in dir(type(self)) if not member.startswith("_")]
+            hint = self._hints.get(name, f"its members are {', '.join(members)}.")
+            raise AttributeError(f"{type(self).__name__} has no {name}: {hint}", name=name, obj=self)
 
     @property
     @abstractmethod

@@ -154,7 +154,7 @@ class SpecialValues(Result):
         """
         return special_certificate(self._about, self._name, self._of, self._family, self._found)
 
-    def latex(self) -> str:
+    def to_latex(self) -> str:
         """An array for LaTeX's math mode. A root of degree 3 or more is given by its first digits."""
         name = latex_name(self._name)
         lines = [rf"{name} & \dim \\ \hline"]

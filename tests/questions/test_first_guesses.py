@@ -44,3 +44,11 @@ def test_special_values_say_which_state_shows_a_dark_one():
     atom = er.Model.parse("d*|1><1|_0 + (|2><0|_0 + 2*|2><1|_0 + h.c.)", sites="qudit-3")
     assert "give the state that decays" in str(er.special_values(atom, "d", "0"))
     assert er.special_values(atom, "d", "2").values == [(0, 2)]
+
+
+def test_a_wrong_guess_at_a_member_names_the_right_ones():
+    low = er.reduce("X0 + Z0", "0").levels({})
+    with pytest.raises(AttributeError, match=r"Levels has no eigenvalues: its members are .*energies"):
+        _ = low.eigenvalues
+    with pytest.raises(AttributeError, match="has no certificate: only orbits"):
+        er.symmetries("X0 + X1").certificate()

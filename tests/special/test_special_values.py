@@ -203,7 +203,7 @@ def test_the_result_prints_pickles_and_reports_progress():
     stages = set()
     found = er.special_values("X0 + (g^2 - 2)*Z0", "g", "+", progress=lambda stage, *_: stages.add(stage))
     assert "Hankel determinants" in stages
-    assert "dimension 1 at g = sqrt(2) ≈ 1.414213562" in str(found) and r"\sqrt{2} & 1" in found.latex()
+    assert "dimension 1 at g = sqrt(2) ≈ 1.414213562" in str(found) and r"\sqrt{2} & 1" in found.to_latex()
     assert json.loads(found.to_json())["values"] == [["-sqrt(2)", 1], ["sqrt(2)", 1]]
     copy = pickle.loads(pickle.dumps(found))
     assert (copy.values, copy.certificate()) == (found.values, found.certificate())
