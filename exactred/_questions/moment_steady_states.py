@@ -36,7 +36,8 @@ class MomentSteadyStates(SteadyStates):
     @cached_property
     def _space(self) -> SteadySpace:  # type: ignore[override]
         """Every member that needs the steady states themselves is refused here."""
-        raise self._problem.layout.sites.refusal("all of a steady space but its expectation values")
+        what = "only expectation(operator) works with no cut-off. The steady state itself"
+        raise self._problem.layout.sites.refusal(what)
 
     @property
     def dim(self) -> None:
