@@ -9,6 +9,8 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from .._arithmetic.banded import band_order, largest_minor
 from .._arithmetic.coordinates import Coordinates
 from .._arithmetic.matrices import ExactMatrix
@@ -43,17 +45,25 @@ def _modular_entry(matrices: Sequence[SparseMatrix], ranks: Sequence[int], field
 
 
 def _has_rank(matrix: SparseMatrix, rank: int, places: Sequence[Place]) -> bool:
-    return all(len(largest_minor(matrix, place)[0]) == rank for place in places)
+    """Whether the matrix keeps its true rank at these places. It cannot have more."""
+    return not rank or all(len(largest_minor(matrix, place)[0]) == rank for place in places)
 
 
 def _rank_entry(kernels: Kernels) -> dict[str, Any]:
     """The conserved forms are listed if they are all short, and otherwise the steady vectors."""
     size = kernels.matrix.shape[0]
-    conserved = all(block.short_kernel(conserved=True) is not None for block in kernels.blocks)
-    vectors = stacked([_as_rows(block, block.kernel(conserved=conserved), size) for block in kernels.blocks])
+    blocks = kernels.linked_blocks
+    conserved = all(block.short_kernel(conserved=True) is not None for block in blocks)
+    units = SparseMatrix.identity(size).rows(kernels.idle)
+    vectors = stacked(
+        [*(_as_rows(block, block.kernel(conserved=conserved), size) for block in blocks), units]
+    )
     order = band_order(kernels.matrix)
-    matrices = [kernels.matrix.permuted(order), vectors.columns(order)]
-    ranks = [size - kernels.nullity, kernels.nullity]
+    # The idle coordinates add nothing to the generator's rank, and their unit vectors count at every prime.
+    linked = order[~np.isin(order, kernels.idle)]
+    count = kernels.nullity - len(kernels.idle)
+    matrices = [kernels.matrix.rows(linked).columns(linked), vectors.rows(np.arange(count)).columns(linked)]
+    ranks = [size - kernels.nullity, count]
     return {
         "method": NeedsVersion3("rank"),
         "order": order,

@@ -34,7 +34,9 @@ def test_the_dark_space_gives_the_nullity(seed):
     witness = steady.certificate().to_dict()["witness"]
     assert "dark" in witness or witness["method"] == "drain"
     verdict = er.verify(steady.certificate(), system, at=["1/3"])
-    assert verdict.valid and verdict.claim == {"dim": er.steady_states(system, ["1/3"]).dim}
+    plain = er.steady_states(system, ["1/3"])
+    assert verdict.valid and verdict.claim == {"dim": plain.dim}
+    assert (steady.protected, steady.undamped) == (plain.protected, plain.undamped)
 
 
 def test_atoms_that_decay_together_keep_a_state_of_each_multiplet():

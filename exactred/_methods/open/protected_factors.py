@@ -200,6 +200,9 @@ class Survivors:
             return None
         if space.drain is not None:
             columns = self._drained_support(space.drain.ends)
+        elif space.dark is not None:
+            # Every steady state lies on the dark space, and the projector onto it is steady.
+            columns = space.dark.basis
         else:
             average = space.scaled_limit(None if space.is_unique_in_all else IDENTITY)
             rows, pivots = average.to_dense().T.rref()

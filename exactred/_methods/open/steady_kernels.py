@@ -188,11 +188,21 @@ class Kernels:
         return np.bincount(self.labels[free], minlength=self.labels.max() + 1)
 
     @cached_property
-    def blocks(self) -> list[SingularBlock]:
-        """The diagonal blocks that have a kernel, in the order of their first coordinates."""
+    def idle(self) -> Array:
+        """The coordinates whose row and column are 0. Each is a block of its own, and lies in both kernels.
+
+        Ten atoms that decay together have 63,504 of them, so they are counted without making those blocks.
+        """
+        is_alone = np.bincount(self.labels)[self.labels] == 1
+        return np.flatnonzero(is_alone & (np.diff(self.matrix.starts) == 0))
+
+    @cached_property
+    def linked_blocks(self) -> list[SingularBlock]:
+        """The diagonal blocks that have a kernel, but for the `idle` coordinates."""
         has_trace = np.zeros(self.labels.max() + 1, dtype=bool)
         has_trace[self.traced_labels] = True
         bounds = has_trace.astype(int) if self.is_known_unique else self._upper_bounds()
+        bounds[self.labels[self.idle]] = 0
         suspects = np.flatnonzero(bounds[self.labels])
         local = np.zeros(len(self.labels), dtype=np.int64)  # each coordinate's position within its block
         groups = members_by_label(self.labels[suspects])
@@ -214,15 +224,29 @@ class Kernels:
                 blocks.append(block)
         return blocks
 
+    @cached_property
+    def blocks(self) -> list[SingularBlock]:
+        """All diagonal blocks that have a kernel, in the order of their first coordinates."""
+        blocks = list(self.linked_blocks)
+        one = ExactMatrix.identity(1)
+        zero = SparseMatrix.identity(1) * 0
+        for members in self.idle[:, None]:
+            block = SingularBlock(members, zero, 1, self._adjoints)
+            block.solved = {False: one, True: one}
+            blocks.append(block)
+        return sorted(blocks, key=lambda block: block.members[0])
+
     @property
     def nullity(self) -> int:
         """The proved dimension of either kernel."""
-        return 1 if self.is_known_unique else sum(block.nullity for block in self.blocks)
+        if self.is_known_unique:
+            return 1
+        return len(self.idle) + sum(block.nullity for block in self.linked_blocks)
 
     @property
     def is_solved(self) -> bool:
         """Whether all steady vectors are in hand."""
-        return "blocks" in vars(self) and all(False in block.solved for block in self.blocks)
+        return "linked_blocks" in vars(self) and all(False in block.solved for block in self.linked_blocks)
 
     def unique_vector(self) -> ExactMatrix:
         """For the nullity 1, a steady vector. Its trace is not 0, but need not be 1."""
