@@ -76,6 +76,8 @@ class Partition:
 
     def quotient(self, matrix: SparseMatrix) -> SparseMatrix:
         """The action on class values, of a matrix that preserves the span of the classes."""
+        if np.array_equal(self.representatives, np.arange(len(self.labels))):
+            return matrix  # each coordinate is its own class
         return matrix.rows(self.representatives).merge_columns(self.labels, self.count, self.signs)
 
     def matrix(self) -> SparseMatrix:
