@@ -21,6 +21,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._arithmetic import modular
+from ..._arithmetic.components import linked_coordinates
 from ..._arithmetic.matrices import ExactMatrix, hstack, require_dense, vstack
 from ..._arithmetic.modular import ModularMap, multiply
 from ..._arithmetic.sparse import SparseMatrix
@@ -106,35 +107,55 @@ def _is_cyclic(matrix: Array, prime: int) -> bool:
 def regular_member(maps: Sequence[ModularMap], components: Sequence[IsotypicComponent]) -> Nest | None:
     """A member with distinct gaps on these simple modules, if one is found."""
     prime = maps[0].prime
+    # The member is built on each simple module, which is far smaller than the whole space.
+    modules = []
+    for component in components:
+        if component.size > 1:
+            modules.append([ModularMap(on_component(action, component).T, prime) for action in maps])
     for depth in _DEPTHS:
         report("comparing gaps", depth)
         nest = random_nest(maps, depth)
-        member = ModularMap(nested(nest, maps), prime)
-        matrices = [on_component(member, component) for component in components if component.size > 1]
+        matrices = [nested(nest, generators).T for generators in modules]
         polynomials = [modular.characteristic_polynomial(matrix, prime) for matrix in matrices]
         if has_distinct_gaps(polynomials, prime) and all(_is_cyclic(matrix, prime) for matrix in matrices):
             return nest
     return None
 
 
-def looks_small(maps: Sequence[ModularMap]) -> bool:
+def _generate_few(pair: Sequence[ModularMap]) -> bool:
+    """Whether the commutators of two maps seem to span fewer than _SMALL dimensions."""
+    prime = pair[0].prime
+    size = pair[0].shape[0]
+    # A member M is judged by a few random numbers leftᵀ·M·right, in place of all its entries.
+    left, right = np.random.RandomState(0).randint(-prime // 2, prime // 2, (2, size, _SMALL)).astype(float)
+    samples = modular.Echelon(_SMALL, prime)
+
+    def is_new(member: Array) -> bool:
+        return bool(samples.add(multiply(left.T, multiply(member, right, prime), prime).diagonal()[None]))
+
+    waiting = list(filter(is_new, (generator.on_columns(np.eye(size)) for generator in pair)))
+    while waiting and not samples.is_full:
+        member = waiting.pop(0)
+        waiting += filter(is_new, (commutator(generator, member) for generator in pair))
+    return not samples.is_full
+
+
+def looks_small(module: Representation) -> bool:
     """A quick guess that the Lie algebra is small: two random members generate few dimensions.
 
     It only chooses a method, so a wrong guess costs time and nothing else.
     """
-    prime = maps[0].prime
-    size = maps[0].shape[0]
+    place = next(module_places(module))
+    maps = reduced_maps(module, place)
     pair = [modular.affine_combination([0, *weights], maps) for weights in random_nest(maps, 1)[:2]]
-    # A member M is judged by a few random numbers leftᵀ·M·right, in place of all its entries.
-    left, right = np.random.RandomState(0).randint(-prime // 2, prime // 2, (2, size, _SMALL)).astype(float)
-    samples = modular.Echelon(_SMALL, prime)
-    waiting = [generator.on_columns(np.eye(size)) for generator in pair]
-    while waiting and not samples.is_full:
-        member = waiting.pop(0)
-        sample = multiply(left.T, multiply(member, right, prime), prime).diagonal()
-        if samples.add(sample[None]):
-            waiting += [commutator(generator, member) for generator in pair]
-    return not samples.is_full
+    # The largest set of linked coordinates is cheaper, and the algebra is at least as large as it is there.
+    labels = linked_coordinates(module.maps)
+    largest = np.flatnonzero(labels == np.bincount(labels).argmax())
+    if len(largest) < module.size:
+        on_largest = [ModularMap(generator.matrix[largest][:, largest], place.prime) for generator in pair]
+        if not _generate_few(on_largest):
+            return False
+    return _generate_few(pair)
 
 
 def reduced_maps(module: Representation, place: Place) -> list[ModularMap]:

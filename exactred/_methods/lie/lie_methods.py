@@ -8,7 +8,8 @@
 5. If it is not, the closure runs: on orbits of strings for Pauli sums, and on entries for matrices.
 
 Pauli sums that link the basis states only in small groups, as under a constraint, are taken as matrices in
-step 5. If symmetry leaves few of those entries distinct, step 4 is skipped.
+step 5. If symmetry leaves few of those entries distinct, step 4 is skipped. Other Pauli sums are taken as
+matrices if their strings do not fit, and few entries are distinct.
 
 The file ends with two things that work on the result of any method: the choice of a witness, and the
 algebra's action on a state.
@@ -37,7 +38,7 @@ from ..blocks.representations import (
 )
 from ..orbits.orbit_methods import find_space
 from ..problem import Problem
-from .block_algebras import full_blocks, looks_small, module_places, reduced_maps
+from .block_algebras import full_blocks, looks_small
 from .lie_spaces import LieSpace, LieWitness, as_operator
 from .matrix_commutators import LieClosure, linked_entry_count, lumped_entry_count
 from .pauli_sum_algebras import FIRST_PATIENCE, LieSums
@@ -56,6 +57,9 @@ _FEW_STRINGS = 8192  # exploring this many takes as long as loading the finder o
 # Pauli sums count as fragmented if at most one entry in this many is linked. A conserved magnetisation leaves
 # one in 5 or so, and the PXP ring of 10 one in 45. Its closure takes 0.2 s on the entries.
 _FRAGMENTED = 8
+# A ring of 10 fermions with hopping and repulsion has too many strings, but only 7929 classes of entries. Its
+# closure on those takes 4 s.
+_FEW_ENTRY_CLASSES = 2**14
 _LARGEST_LINKED_SPACE = 2**12  # the closure starts from dense matrices, with d² entries
 # A closure's type takes the MeatAxe on its dimension, as the blocks method does on the module's. That method
 # runs it several times, so a closure on up to this many classes of entries for each row costs no more.
@@ -112,7 +116,7 @@ def _if_full(model: Model) -> LieSpace | None:
         module = _module(model)
         if not splits_often(module.field):
             return None
-        if looks_small(reduced_maps(module, next(module_places(module)))):
+        if looks_small(module):
             return None
         return full_blocks(module, _by_closure)
     except LimitError:  # a closure may still fit
@@ -170,7 +174,13 @@ def _choose(model: Model) -> LieSpace:
         full = _if_full(model)
         if full is not None:
             return full
-    return _by_sums(model, reach, _FEW_STRINGS)
+    try:
+        return _by_sums(model, reach, _FEW_STRINGS)
+    except LimitError:
+        require_time()
+        if model.dim > _LARGEST_MODULE or lumped_entry_count(_matrices(model)) > _FEW_ENTRY_CLASSES:
+            raise
+    return LieClosure(model, direct=False, by_entries=True)
 
 
 def find_lie_algebra(model: Model, method: str = "auto") -> LieSpace:
