@@ -95,6 +95,7 @@ def _qubits(terms, levels, labels=None, jumps=None):
 def _closed_qubits():
     torus = [(site, (site + 3) % 9) for site in range(9)]
     torus += [(site, site - site % 3 + (site + 1) % 3) for site in range(9)]
+    triangles = torus + [(site, (site + 3) % 9 - site % 3 + (site + 1) % 3) for site in range(9)]
     ladder = [(site, site + 2) for site in range(6)]
     rungs = [(site, site + 1) for site in range(0, 8, 2)]
     pairs = list(itertools.combinations(range(12), 2))
@@ -117,6 +118,9 @@ def _closed_qubits():
         ),
         "ladder": _qubits(
             {"J": _sum(_EXCHANGE, ladder), "K": _sum(_EXCHANGE, rungs)}, [0, 1, 1, 0] * 2, {"Sz": 0}
+        ),
+        "triangular-xxz": _qubits(
+            {"J": _sum(_XY, triangles), "D": _sum(_ZZ, triangles)}, _neel(9), {"Sz": "1/2"}
         ),
         "pxp-ring": _qubits(
             {"W": _sum("(1 + Z#a) X#b (1 + Z#c)", _triples(10)), "D": _sum("Z#a", range(10))},
@@ -161,6 +165,13 @@ def _closed_others():
             "n#0",
             {"N": 4},
         ),
+        "t-v-ring": Textbook(
+            ["fermion"] * 10,
+            {"t": _sum(_FERMION_HOP, _ring(10)), "V": _sum("n#a n#b", _ring(10))},
+            _neel(10),
+            "n#0",
+            {"N": 5},
+        ),
         "kitaev-chain": Textbook(["fermion"] * 8, kitaev, [0] * 8, "n#0"),
         "bose-hubbard": Textbook(
             ["boson-4"] * 4,
@@ -195,6 +206,11 @@ def _open():
         ),
         "driven-xxz": _qubits(
             {"J": _sum(_XY, _chain(7)), "D": _sum(_ZZ, _chain(7))}, [0] * 7, jumps={"g": ["Sp#0", "Sm#6"]}
+        ),
+        "dissipative-ising": _qubits(
+            {"J": _sum(_ZZ, _ring(7)), "h": _sum("X#a", range(7))},
+            [0] * 7,
+            jumps={"g": _each("Sm#a", range(7))},
         ),
         "superradiance": _qubits({}, [0] * 12, jumps={"g": together, "k": _each("Sm#a", range(12))}),
         "lossy-cavity": Textbook(
