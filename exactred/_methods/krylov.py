@@ -12,6 +12,7 @@ import itertools
 import math
 from collections.abc import Iterator, Sequence
 from functools import partial
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -24,7 +25,7 @@ from .._arithmetic.sparse import SparseMatrix
 from .._base.deadlines import bounding, current_deadline
 from .._base.errors import LimitError
 from .._base.jobs import report
-from .._base.limits import require_memory
+from .._base.limits import memory_limit, require_memory
 from .._base.text import count_text
 from .._base.warning import warn
 from .._closure.lumping import lump
@@ -36,14 +37,20 @@ from .._numbers.integers import Array
 from .._numbers.numbers import ONE, rational
 from .._numbers.primes import Place, places, primes, splits_often
 
+T = TypeVar("T")
+
 _PROBE_ENTRIES = 1000  # a row with entries up to this size is rarely orthogonal to an eigenvector
 _SQUARED_SIZE = 48  # a dense matrix up to this size is squared in about the time of one call of NumPy
-# Work is counted as entries × degree² × the bits that a product adds. The random Ising chain of 10 has 10¹¹,
-# and takes 9 s. Past the first of these times there is a warning. Past the second, or the user's own limit
-# if that is shorter than the first, the job is refused.
+_LEAST_LIMB_DEGREE = 32  # below this, the numbers of Horner's rule seldom pass a few words
+_LEAST_SPLIT_DEGREE = 200  # below this, a polynomial takes too little time to repay a search for symmetry
+# Work is counted as entries × degree² × the bits that a product adds. A polynomial of degree 1024 for a chain
+# of 10 has 10¹¹, and takes 9 s. Past the first of these times there is a warning. Past the second, or the
+# user's own limit if that is shorter than the first, the job is refused.
 _WORK_PER_SECOND = 10**10
 _LONG_SECONDS = 3600
 _HOPELESS_SECONDS = 7 * 24 * 3600
+# A first look makes products with this many entries in all, which takes about 2 s.
+_FIRST_LOOK_ENTRIES = 10**9
 _CURES = (
     "Take a smaller system. Floating dynamics needs no polynomial: use er.reduce(model, state).evolve(...)."
 )
@@ -63,12 +70,33 @@ def krylov_vectors(matrix: SparseMatrix, vectors: ExactMatrix, count: int) -> li
     return powers[:count]
 
 
+def _reporting(coefficients: Sequence[T]) -> Iterator[T]:
+    """The coefficients from the highest down, with a report of progress for each."""
+    for done, coefficient in enumerate(reversed(coefficients)):
+        report("evaluating a polynomial", done, len(coefficients) - 1)
+        yield coefficient
+
+
+def _in_words(matrix: SparseMatrix) -> Any:
+    """SciPy's matrix of the numerators, which must be short rational integers."""
+    return matrix.pattern(matrix.values.parts[0].astype(np.int64))
+
+
 def evaluate(polynomial: Polynomial, matrix: SparseMatrix, vectors: ExactMatrix) -> ExactMatrix:
     """polynomial(matrix) @ vectors, by Horner's rule."""
+    if polynomial.degree >= _LEAST_LIMB_DEGREE and vectors.shape[1] == 1:
+        given = [Coordinates.of(polynomial.coefficients), matrix.values, vectors.values]
+        are_whole = all(values.field.degree == values.denominator == 1 for values in given)
+        if (
+            are_whole
+            and max(_row_norm(matrix), integers.bound(vectors.values.parts)) < integers.MOMENT_GROWTH
+        ):
+            coefficients = _reporting(given[0].parts.ravel().tolist())
+            column = vectors.values.parts.ravel().astype(np.int64)
+            return ExactMatrix.whole(integers.horner(_in_words(matrix), coefficients, column)[:, None])
     total = vectors * rational(0)
-    for done, coefficient in enumerate(reversed(polynomial.coefficients)):
+    for coefficient in _reporting(polynomial.coefficients):
         total = matrix.apply(total) + vectors * coefficient
-        report("evaluating a polynomial", done, polynomial.degree)
     return total
 
 
@@ -109,6 +137,28 @@ def _highest_degree(matrix: SparseMatrix, seconds: float) -> int:
     return int(min(math.sqrt(seconds * _WORK_PER_SECOND / work_per_squared_degree), matrix.shape[0]))
 
 
+def warn_if_long(matrix: SparseMatrix, vector: ExactMatrix) -> None:
+    """Warn within seconds of a long cyclic subspace, where the matrix is so wide that each product is slow.
+
+    The bound that refuses a job takes hundreds of products, and so may take half a minute there.
+    """
+    size = matrix.shape[0]
+    longest = _FIRST_LOOK_ENTRIES // max(2 * len(matrix.indices), 1)
+    if longest >= min(size, _highest_degree(matrix, _LONG_SECONDS)) // 4:
+        return  # that bound comes almost as soon
+    place = next(places(join(matrix.field, vector.field)))
+    row = small_integers(0, 1, size, _PROBE_ENTRIES).values.numerators_at(place)
+    degree = recurrence(
+        ModularMap.of(matrix, place), vector.values.numerators_at(place), row, longest + 1
+    ).length
+    if degree > longest:
+        warn(
+            f"the state's cyclic subspace has at least {degree} dimensions, on {count_text(size)}"
+            f" coordinates. If it has many more, this job is very long, or will be refused. {_CURES}",
+            RuntimeWarning,
+        )
+
+
 def _degree_bound(matrix: SparseMatrix, vector: ExactMatrix, probe: ExactMatrix, place: Place) -> int:
     """A lower bound on the minimal polynomial's degree: that of the moments' recurrence modulo a prime.
 
@@ -119,19 +169,33 @@ def _degree_bound(matrix: SparseMatrix, vector: ExactMatrix, probe: ExactMatrix,
     size = matrix.shape[0]
     action = ModularMap.of(matrix, place)
     deadline = current_deadline()
-    for seconds, duration in ((_LONG_SECONDS, "an hour"), (_HOPELESS_SECONDS, "a week")):
-        highest = _highest_degree(matrix, seconds)
-        degree = recurrence(action, column, row, min(size, highest + 1)).length
-        if degree <= highest:
-            return degree
-        message = (
+
+    def too_long(duration: str) -> str:
+        return (
             f"the minimal polynomial has a degree of at least {degree}, on {count_text(size)} coordinates."
             f" Finding it would take more than {duration}. {_CURES}"
         )
-        if seconds == _HOPELESS_SECONDS or (deadline and deadline.seconds < seconds):
-            break
-        warn(message, RuntimeWarning)
-    raise LimitError(message)
+
+    highest = _highest_degree(matrix, _LONG_SECONDS)
+    degree = recurrence(action, column, row, min(size, highest + 1)).length
+    if degree <= highest:
+        return degree
+    if deadline and deadline.seconds < _LONG_SECONDS:
+        raise LimitError(too_long("an hour"))
+
+    # A job this long is also refused if its exact vectors cannot fit. Each bit that a product adds takes
+    # about a byte for each degree: there are two products for each, and several copies of the vector.
+    bytes_per_degree = size * _row_norm(matrix).bit_length()
+    fitting = memory_limit() // bytes_per_degree
+    highest = _highest_degree(matrix, _HOPELESS_SECONDS)
+    if degree <= fitting:
+        warn(too_long("an hour"), RuntimeWarning)
+        degree = recurrence(action, column, row, min(size, highest + 1, fitting + 1)).length
+    if degree > highest:
+        raise LimitError(too_long("a week"))
+    if degree > fitting:
+        raise LimitError(too_long("an hour, and more memory than er.limits(memory=...) allows"))
+    return degree
 
 
 def _image(moments: Coordinates, place: Place) -> ModularImage | None:
@@ -143,15 +207,16 @@ def _image(moments: Coordinates, place: Place) -> ModularImage | None:
     return ModularImage(-found.degree(), [modular.coefficients(found)])
 
 
-def _moments(matrix: SparseMatrix, vector: ExactMatrix, probe: ExactMatrix) -> Iterator[ExactMatrix]:
-    """probe @ matrixᵏ @ vector for k = 0, 1, ..., where all have whole entries."""
+def moments(matrix: SparseMatrix, vector: ExactMatrix, probe: ExactMatrix) -> Iterator[ExactMatrix]:
+    """probe @ matrixᵏ @ vector for k = 0, 1, ..., where the probe is one row and the vector one column."""
     row = probe.values.parts[0, 0]
-    growth = max(_row_norm(matrix), int(np.abs(row).sum()))
-    is_rational = matrix.field.degree == vector.field.degree == 1
-    if is_rational and growth < integers.MOMENT_GROWTH and vector.values.parts.dtype != object:
-        pattern = matrix.pattern(matrix.values.parts[0].astype(np.int64))
-        for moment in integers.moments(pattern, row, vector.values.parts[0, :, 0]):
-            yield ExactMatrix.whole(integers.integer_array([moment])[None])
+    is_rational = matrix.field.degree == vector.field.degree == probe.field.degree == 1
+    is_short = max(_row_norm(matrix), np.abs(row).sum(dtype=object)) < integers.MOMENT_GROWTH
+    if is_rational and is_short and vector.values.parts.dtype != object:
+        denominator = probe.values.denominator * vector.values.denominator
+        for moment in integers.moments(_in_words(matrix), row.astype(np.int64), vector.values.parts[0, :, 0]):
+            yield ExactMatrix.of([[rational(moment, denominator)]])
+            denominator *= matrix.values.denominator
     while True:
         yield probe @ vector
         vector = matrix.apply(vector)
@@ -168,15 +233,15 @@ def _candidate(
         solution = hstack(powers).solve(-highest)
         return None if solution is None else Polynomial([*solution.values.numbers(), ONE])
     # A recurrence of this length is determined by twice as many terms.
-    moments: list[ExactMatrix] = []
-    for moment in itertools.islice(_moments(matrix, vector, probe), 2 * degree):
-        report("moments", len(moments), 2 * degree)
-        moments.append(moment)
+    terms: list[ExactMatrix] = []
+    for moment in itertools.islice(moments(matrix, vector, probe), 2 * degree):
+        report("moments", len(terms), 2 * degree)
+        terms.append(moment)
     last = None
-    for _, (guess,) in guesses(field, partial(_image, hstack(moments).values), supply=supply):
+    for _, (guess,) in guesses(field, partial(_image, hstack(terms).values), supply=supply):
         candidate = Polynomial(guess.numbers())
         # Take no more primes once the guess has settled, or fits the first moments. The caller checks it.
-        if candidate == last or (hstack(moments[: candidate.degree + 1]) @ candidate.column()).is_zero:
+        if candidate == last or (hstack(terms[: candidate.degree + 1]) @ candidate.column()).is_zero:
             break
         last = candidate
     return candidate
@@ -197,6 +262,32 @@ def _sources(matrix: SparseMatrix, vector: ExactMatrix, seed: int) -> list[Exact
     return [parts @ small_integers(seed, parts.shape[1], 1, _PROBE_ENTRIES), vector]
 
 
+def _symmetry_parts(matrix: SparseMatrix, vector: ExactMatrix) -> list[ExactMatrix]:
+    """The vector's even part under the matrix's symmetries, and the rest. If that splits nothing, no parts.
+
+    Coordinates that a symmetry exchanges, such as a reflection or a flip of all spins, are in one class of
+    the lumping for a constant vector. If the transpose preserves the span of the classes too, then taking
+    the mean on each class commutes with the matrix. So a polynomial kills the vector just if it kills both
+    parts. For a parity, each part then lumps to half the coordinates, and takes an eighth of the time.
+    """
+    size = matrix.shape[0]
+    partition, _ = lump([matrix, matrix.T], ExactMatrix.whole(np.ones((size, 1), dtype=np.int64)))
+    sizes = np.bincount(partition.labels)
+    common = math.lcm(*set(sizes.tolist()))
+    sums = partition.matrix().T.apply(vector)
+    even = partition.expand(
+        sums.scaled_rows(integers.integer_array(common // count for count in sizes.tolist()))
+    )
+    rest = vector * rational(common) - even
+    return [] if even.is_zero or rest.is_zero else [even, rest]
+
+
+def _unscaled(polynomial: Polynomial, scale: int) -> Polynomial:
+    """The monic polynomial whose roots are this one's, divided by the scale."""
+    degree = polynomial.degree
+    return Polynomial(c / scale ** (degree - k) for k, c in enumerate(polynomial.coefficients))
+
+
 def minimal_polynomial(matrix: SparseMatrix, vector: ExactMatrix, *, what: str | None = None) -> Polynomial:
     """The monic m of least degree with m(matrix) @ vector = 0, for a column that is not zero.
 
@@ -214,6 +305,10 @@ def minimal_polynomial(matrix: SparseMatrix, vector: ExactMatrix, *, what: str |
             degree = _degree_bound(lumped, vector, probe, place)
         if not degree:  # the probe or the prime is unlucky
             continue
+        is_worth_splitting = degree >= _LEAST_SPLIT_DEGREE and lumped.field.degree == vector.field.degree == 1
+        if is_worth_splitting and (parts := _symmetry_parts(lumped, vector)):
+            even, rest = (minimal_polynomial(lumped, part, what=what) for part in parts)
+            return _unscaled(even * (rest // even.gcd(rest)), scale)
         for source in _sources(lumped, vector, seed):
             candidate = _candidate(lumped, source, probe, degree, supply)
             if (
@@ -221,5 +316,5 @@ def minimal_polynomial(matrix: SparseMatrix, vector: ExactMatrix, *, what: str |
                 and candidate.degree == degree
                 and evaluate(candidate, lumped, vector).is_zero
             ):
-                return Polynomial(c / scale ** (degree - k) for k, c in enumerate(candidate.coefficients))
+                return _unscaled(candidate, scale)
     raise AssertionError

@@ -161,30 +161,59 @@ def limb_product(matrix: Any, vectors: Array) -> Array:
     return np.array(entries, dtype=object).reshape(matrix.shape[0], vectors.shape[1])
 
 
+def _carried(limbs: Array) -> Array:
+    """The same integers, with no limb past 2^(_WIDE_LIMB + 1) in magnitude. It overwrites its argument.
+
+    Row j stands for Σ limbs[j, k]·2^(k·_WIDE_LIMB).
+    """
+    carries = limbs >> _WIDE_LIMB
+    limbs &= 2**_WIDE_LIMB - 1
+    limbs[:, 1:] += carries[:, :-1]
+    # The last limb holds the sign, so it keeps its carry while that is no more than the sign.
+    if bound(carries[:, -1]) > 1:
+        return np.concatenate([limbs, carries[:, -1:]], axis=1)
+    limbs[:, -1] += carries[:, -1] << _WIDE_LIMB
+    return limbs
+
+
+def _joined(limbs: list[int]) -> int:
+    """The integer that has these limbs, the lowest first."""
+    total = 0
+    for limb in reversed(limbs):
+        total = (total << _WIDE_LIMB) + limb
+    return total
+
+
 def moments(matrix: Any, row: Array, column: Array) -> Iterator[int]:
     """row·matrixᵏ·column for k = 0, 1, ..., where the matrix is one of SciPy's, and the column is flat.
 
-    All hold int64, and the 1-norms of `row` and of the matrix's rows must be below MOMENT_GROWTH. The vector
-    stays in limbs from step to step, so that only the moments become Python integers.
-
-    Invariant: entry j of the vector is Σ limbs[j, k]·2^(k·_WIDE_LIMB), and no limb passes 2^(_WIDE_LIMB + 1)
-    in magnitude. So a product stays below WORD.
+    All hold int64, and the 1-norms of `row` and of the matrix's rows must be below MOMENT_GROWTH, so that a
+    product with carried limbs stays below WORD / 2. The vector stays in limbs from step to step, and only the
+    moments become Python integers.
     """
     limbs = column[:, None].copy()
     while True:
-        carries = limbs >> _WIDE_LIMB
-        limbs &= 2**_WIDE_LIMB - 1
-        limbs[:, 1:] += carries[:, :-1]
-        # The last limb holds the sign, so it keeps its carry while that is no more than the sign.
-        if bound(carries[:, -1]) > 1:
-            limbs = np.concatenate([limbs, carries[:, -1:]], axis=1)
-        else:
-            limbs[:, -1] += carries[:, -1] << _WIDE_LIMB
-        total = 0
-        for limb in reversed(np.einsum("j,jk", row, limbs).tolist()):
-            total = (total << _WIDE_LIMB) + limb
-        yield total
+        limbs = _carried(limbs)
+        yield _joined(np.einsum("j,jk", row, limbs).tolist())
         limbs = matrix @ limbs
+
+
+def horner(matrix: Any, coefficients: Iterable[int], column: Array) -> Array:
+    """Σ coefficient·matrixᵏ·column, for coefficients of any length that come from the highest power down.
+
+    The matrix and the column are as for `moments`, and the column's entries must be below MOMENT_GROWTH too.
+    """
+    limbs = np.zeros((len(column), 1), dtype=np.int64)
+    used = np.flatnonzero(column)
+    for coefficient in coefficients:
+        size = abs(coefficient)
+        digits = [(size >> shift) & (2**_WIDE_LIMB - 1) for shift in range(0, size.bit_length(), _WIDE_LIMB)]
+        limbs = matrix @ _carried(limbs)
+        if len(digits) > limbs.shape[1]:
+            limbs = np.pad(limbs, [(0, 0), (0, len(digits) - limbs.shape[1])])
+        signed = column[used] if coefficient > 0 else -column[used]
+        limbs[used, : len(digits)] += np.outer(signed, np.array(digits, dtype=np.int64))
+    return integer_array(map(_joined, limbs.tolist()))
 
 
 def quotients(array: Array, denominator: int) -> Array:

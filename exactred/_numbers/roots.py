@@ -179,14 +179,13 @@ def _ball_near(polynomial: Any, slope: Any, estimate: float, precision: int) -> 
     """A real ball near the estimate on which the polynomial changes sign, or None if none is found."""
     radius = flint.arb(2) ** (math.frexp(estimate)[1] - precision - 2)
     centre = flint.arb(estimate)
-    # Newton's method doubles the right digits with each step.
+    # Newton's method doubles the right digits with each step. Digits past the radius would only slow down the
+    # products, and on a grid the ball does not depend on the last digits of the estimate.
     for _ in range(precision.bit_length()):
         step = (polynomial(centre) / slope(centre)).mid()
-        centre = (centre - step).mid()
+        centre = (((centre - step).mid() / radius + 0.5).floor() * radius).mid()
         if abs(step) < radius:
             break
-    # On a grid, the ball does not depend on the last digits of the estimate.
-    centre = ((centre / radius + 0.5).floor() * radius).mid()
     return flint.arb(centre, radius) if _changes_sign(polynomial, centre, radius) else None
 
 

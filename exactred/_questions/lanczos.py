@@ -326,6 +326,8 @@ def lanczos(
         problem = pose(holding_orbit(model, [state], floats), [state], floats)
         problem.single()  # refuses several states before the orbit is sought
         space = choose_space(problem, waiting_if_wide)
-        found = Lanczos(Chain(space, point), problem.floats + reader.record)
+        chain = Chain(space, point)
+        chain.warn_if_long()
+        found = Lanczos(chain, problem.floats + reader.record)
     warn_if_rounded(found.floats, "the Lanczos chain", at_point=True)
     return found._noting(notes)

@@ -45,6 +45,7 @@ from .steps import SampleTimes, UniformStep
 from .top_levels import WatchedBoson
 
 _LONGEST_ROOTED = 256  # bits: the square root of a longer rational is left to stand unsimplified
+_MOST_PRINTED_ROOTS = 256  # to isolate 512 eigenvalues of a spin chain takes 1 s, and 1024 take 4 s
 
 
 def _is_positive(time: Time) -> bool:
@@ -244,6 +245,13 @@ class Sampling(Result):
         return self._attributes(
             "dim", "orbit_dim", "fills_orbit", "minimal_polynomial", "eigenvalues", "floats"
         )
+
+    def _figure_rows(self) -> dict[str, str]:
+        if self.dim <= _MOST_PRINTED_ROOTS or "roots" in vars(self._cyclic):
+            return super()._figure_rows()
+        figures = self._attributes("dim", "orbit_dim", "fills_orbit", "minimal_polynomial")
+        figures["eigenvalues"] = "not worked out; .eigenvalues or --json lists them"
+        return self._rows_of(figures | self._attributes("floats"))
 
     def _formula(self) -> str:
         relation = "=" if self.fills_orbit else "<"

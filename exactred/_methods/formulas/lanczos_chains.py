@@ -26,7 +26,7 @@ from ..._numbers.fields import RATIONALS, join
 from ..._numbers.numbers import ONE, ZERO, Number, rational
 from ..._numbers.primes import places
 from ..._numbers.printing import root_to_sympy
-from ..krylov import minimal_polynomial, small_integers
+from ..krylov import minimal_polynomial, moments, small_integers, warn_if_long
 from ..orbits.orbit_spaces import FramedSpace, Space
 from ..orbits.waiting_spaces import at_hand
 
@@ -101,6 +101,11 @@ class Chain:
         else:
             self._product = SparseMatrix.from_dense(space.overlap(None))
 
+    def warn_if_long(self) -> None:
+        """Say so early, if the coefficients are likely to take very long."""
+        with bounding(_CHAIN_DIM):
+            warn_if_long(self.matrix, self.start)
+
     def inner(self, first: ExactMatrix, second: ExactMatrix) -> Number:
         """⟨first|second⟩."""
         return (first.adjoint() @ self._product.apply(second))[0, 0]
@@ -109,11 +114,10 @@ class Chain:
         """⟨ψ|H^k|vector⟩/⟨ψ|ψ⟩ for k below `count`. For ψ itself, these are the moments."""
         bra = self._product.apply(self.start).adjoint() * self.inner(self.start, self.start).inverse()
         found = []
-        for done in range(count):
+        for done, moment in zip(range(count), moments(self.matrix, vector, bra)):
             report("moments", done, count)
-            found.append((bra @ vector)[0, 0])
+            found.append(moment[0, 0])
             _require_bits(found[-1].bits, f"moment {done}", "Or ask for fewer moments.")
-            vector = self.matrix.apply(vector)
         return found
 
     def _by_vectors(self) -> Tridiagonal | None:
@@ -169,10 +173,10 @@ class Chain:
         self._require_short_determinant(dim, str(dim))
         # The moments of scale·H, times their common denominator, are whole. So no step reduces a fraction.
         scale = self.matrix.values.denominator
-        moments = [value * scale**k for k, value in enumerate(self.overlaps(self.start, 2 * dim + 1))]
-        common = math.lcm(*(int(value.element.denom()) for value in moments))
-        whole: list[Any] = [value * common for value in moments]
-        if all(value.is_rational for value in moments):
+        scaled = [value * scale**k for k, value in enumerate(self.overlaps(self.start, 2 * dim + 1))]
+        common = math.lcm(*(int(value.element.denom()) for value in scaled))
+        whole: list[Any] = [value * common for value in scaled]
+        if all(value.is_rational for value in scaled):
             whole = [value.element[0].p for value in whole]  # FLINT's integers, which are far quicker
 
         def as_number(value: Any) -> Number:

@@ -26,7 +26,7 @@ from ..._numbers.fields import Field, join
 from ..._numbers.integers import Array
 from ..._numbers.numbers import Number, rational
 from ..._numbers.primes import Place, places
-from ..krylov import krylov_rows, small_integers
+from ..krylov import krylov_rows, small_integers, warn_if_long
 from ..orbits.orbit_methods import choose_frame
 from ..orbits.orbit_spaces import ClosureSpace, Space
 from ..orbits.waiting_spaces import at_hand
@@ -107,6 +107,7 @@ def require_room_for_krylov(space: Space) -> None:
     if classes is space or classes.dim <= most:
         return
     matrix, start = classes.carried(space.problem.model._scaled_hamiltonian(_candidate(space, 0)))
+    warn_if_long(matrix, start)
     least, _ = random_recurrence([matrix], start, next(places(_field(classes))), most + 1)
     what = f"a sum of cyclic subspaces, with {least} or more vectors of {count_text(classes.dim)} entries,"
     require_memory(8 * least * classes.dim, what)

@@ -11,12 +11,13 @@ from functools import cached_property, partial
 from ..._arithmetic.differences import differ_by
 from ..._arithmetic.matrices import ExactMatrix, hstack
 from ..._arithmetic.polynomials import ascending
+from ..._base.deadlines import bounding
 from ..._closure.lumping import lump
 from ..._model.times import Time
 from ..._numbers.enclosures import Enclosure, enclose
 from ..._numbers.numbers import Number
 from ..._numbers.roots import Ball, Root
-from ..krylov import krylov_vectors, minimal_polynomial
+from ..krylov import krylov_vectors, minimal_polynomial, warn_if_long
 from ..orbits.orbit_methods import choose_frame
 from ..orbits.orbit_spaces import ClosureSpace, Space, start_columns
 from ..orbits.waiting_spaces import at_hand
@@ -35,6 +36,8 @@ class Cyclic:
         self.hamiltonian = space.problem.model._scaled_hamiltonian(point)
         # The polynomial comes first, as it may be refused, and a waiting orbit is then never sought.
         matrix, start = at_hand(space).carried(self.hamiltonian)
+        with bounding(what):
+            warn_if_long(matrix, start)
         self.polynomial = minimal_polynomial(matrix, start, what=what)
         self.dim = self.polynomial.degree
         if at_hand(space) is not space:

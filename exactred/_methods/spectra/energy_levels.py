@@ -49,6 +49,10 @@ _CURES_FOR_SIZE = (
     " in the braces."
 )
 _CURES_WITHIN = "For floating levels in the same space, use er.reduce(model, within).levels(at)."
+_CURES_FOR_DEGREE = (
+    "Use er.eigenstate(model, at, within=state), whose certificate() and to_numpy() need no exact vector."
+    " It counts the levels in that state's orbit."
+)
 _RAISE_THE_LIMIT = "Or raise the limit with er.limits(memory=...), --max-memory or EXACTRED_MEMORY."
 _LARGE_SUPPORT = 256  # coordinates, up to which the polynomial of any start takes under a second
 _COARSE_SCALE = math.e**2  # irrational, so that entries in simple ratios are not rounded at a tie
@@ -115,21 +119,19 @@ class _EigenvectorSearch:
 
     def count_below(self, cut: Fraction) -> int:
         """How many eigenvectors are in hand below the cut."""
-        return sum(len(self.seeds[factor]) for factor in self._factors_below(cut).values())
+        count = 0
+        for factor, seeds in self.seeds.items():
+            count += len(seeds) * sum(_is_below(root, cut) for root in self._roots[factor])
+        return count
 
     def levels_below(self, cut: Fraction) -> list[Level]:
         """The levels in hand below the cut, from the lowest."""
-        factors = self._factors_below(cut)
-        return [Level(root, factors[root], hstack(self.seeds[factors[root]])) for root in ascending(factors)]
-
-    def _factors_below(self, cut: Fraction) -> dict[Root, Polynomial]:
-        """Each eigenvalue below the cut that has a seed, with its factor."""
         factors = {}
         for factor in self.seeds:
             for root in self._roots[factor]:
                 if _is_below(root, cut):
                     factors[root] = factor
-        return factors
+        return [Level(root, factors[root], hstack(self.seeds[factors[root]])) for root in ascending(factors)]
 
     def try_next_start(self, cut: Fraction, support: Array | None = None) -> None:
         """Keep each part of a new start vector that adds an eigenvector below the cut.
@@ -287,7 +289,15 @@ class EnergyLevel(State):
         """A basis of the eigenspace, as columns in the coordinates of `matrix`."""
         level = self._levels[self._level]
         degree = level.factor.degree
-        require_dense(self._size, degree, "an eigenvector", 100 * degree)
+        try:
+            require_dense(self._size, degree, "an eigenvector", 100 * degree)
+        except LimitError as error:
+            require_time()
+            size = str(error).partition(". ")[0]
+            cures = _CURES_FOR_DEGREE if self.is_of_whole_space else _CURES_WITHIN
+            raise LimitError(
+                f"{size}, as its energy has the degree {degree}. {cures} {_RAISE_THE_LIMIT}"
+            ) from None
         # factor(H) / (H − energy) kills a seed's components at the other roots, and leaves an eigenvector.
         cofactor = (level.factor // self._linear_factor).column()
         vectors = []

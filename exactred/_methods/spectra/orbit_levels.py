@@ -16,6 +16,7 @@ from ..._arithmetic.inertia import Skewed
 from ..._arithmetic.matrices import ExactMatrix, hstack, require_dense
 from ..._arithmetic.metrics import ListedMetric, Metric
 from ..._arithmetic.orthogonal import orthonormalizer
+from ..._arithmetic.polynomials import ascending
 from ..._arithmetic.radicals import RadicalMatrix
 from ..._arithmetic.sparse import SparseMatrix
 from ..._base.errors import LimitError
@@ -127,10 +128,13 @@ class OrbitLevel(EnergyLevel):
         roots: set[Root] = set()
         for factor in polynomials[0].factors(polynomials[0].field):
             roots.update(factor.roots())
+        in_order = ascending(roots)
+        position = in_order.index(self.root)
+        near = in_order[max(position - 1, 0) : position + 2]
         for digits in itertools.count(_INTERVAL_DIGITS, _INTERVAL_DIGITS):
             scale = 10**digits
             middles = {
-                root: round(Eigenvalue(root).enclosure(4 * digits + 8).middle * scale) for root in roots
+                root: round(Eigenvalue(root).enclosure(4 * digits + 8).middle * scale) for root in near
             }
             middle = middles.pop(self.root)
             if all(abs(other - middle) > 2 for other in middles.values()):
