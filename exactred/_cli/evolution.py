@@ -137,11 +137,12 @@ class Evolution(RunResult, ColumnTable):
 
     _weighed = "the state at some time"
 
-    def __init__(self, reduced: ReducedModel | LinearModel, observables: dict[str, Any], run: Run) -> None:
-        operators = list(observables.values())
+    def __init__(
+        self, reduced: ReducedModel | LinearModel, observables: dict[str, Any], run: Run, at: Any
+    ) -> None:
         # The heading names the dimension if a short try proves it, and the proved model then does the run.
-        self._watched = reduced._model_for(run, operators) if reduced._is_waiting else reduced
-        simulated = self._watched._simulate_and_watch(run, operators, needs_states=False)
+        reduced._figures_while_waiting()
+        self._watched, simulated = reduced._measure(run, list(observables.values()), at)
         self._reduced = reduced
         self._weights = simulated.weights
         columns: dict[str, Array] = {}
@@ -252,4 +253,4 @@ def evolve(model: Model | Lindbladian | LinearModel, options: argparse.Namespace
     if times is None:
         return Averages(reduced, observables, at), {}, reduced
     run = reduced._read_run(at, times, max_step=options.max_step)
-    return Evolution(reduced, observables, run), {}, reduced
+    return Evolution(reduced, observables, run, at), {}, reduced

@@ -101,9 +101,7 @@ class Averages(RunResult):
         run = Run.averaging(
             fixed_values(reduced._parameters, at, "long-time averages"), reduced._checked_initial(0)
         )
-        operators = list(observables.values())
-        self._watched = reduced._model_for(run, operators)
-        simulated = self._watched._simulate_and_watch(run, operators, needs_states=False)
+        self._watched, simulated = reduced._measure(run, list(observables.values()), at)
         self._values = {name: column[0] for name, column in zip(observables, simulated.expectations)}
         self._weights = simulated.weights
         self._noting(reduced.notes)

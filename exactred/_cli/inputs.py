@@ -23,6 +23,7 @@ from .._questions.linear_models import LinearModel
 from .._systems.densities import deviation
 from .._systems.jumps import Several
 from .._systems.lindbladian import Lindbladian
+from .._systems.observable_sums import observable_sum
 from .gallery import gallery_model, gallery_name
 
 _LISTED_WIDTH = 400  # characters: a few lines of parameters
@@ -94,9 +95,13 @@ def _inline_model(texts: list[str], options: argparse.Namespace) -> Model:
     return Model.parse(texts[0], **reading) if len(texts) == 1 else Model(texts, **reading)
 
 
+def _is_file(text: str) -> bool:
+    """Whether an operator is meant as the name of a file, even one that is missing."""
+    return not is_inline(text, has_sites=True) and bool(os.path.isfile(text) or _FILE_NAME.search(text))
+
+
 def _operator_or_file(text: str, reader: OperatorReader, options: argparse.Namespace) -> Any:
-    is_file = not is_inline(text, has_sites=True) and (os.path.isfile(text) or _FILE_NAME.search(text))
-    return operator_file(text, Context(reader, options.order)) if is_file else text
+    return operator_file(text, Context(reader, options.order)) if _is_file(text) else text
 
 
 def _with_jumps(options: argparse.Namespace) -> Lindbladian:
@@ -213,14 +218,18 @@ def read_operator(model: Model, text: str, where: str, options: argparse.Namespa
         return model.operator(found, floats=options.floats)
 
 
-def read_observables(model: Model, options: argparse.Namespace) -> dict[str, Given]:
-    """From OPERATOR or NAME=OPERATOR, where an operator is text or a file."""
+def read_observables(system: Model | Lindbladian, options: argparse.Namespace) -> dict[str, Any]:
+    """From OPERATOR or NAME=OPERATOR. An operator is a file, or text that may hold the parameters."""
+    model = system if isinstance(system, Model) else system.model
     observables = {}
     for given in options.observable:
         name, text = _named(given)
         if (name := name or text) in observables:
             raise InputError(f"two observables are named {shorten(name)!r}. Give each once.")
-        observables[name] = read_operator(model, text, f"observable {shorten(name)!r}", options)
+        where = f"observable {shorten(name)!r}"
+        with located(where):
+            summed = None if _is_file(text) else observable_sum(text, system)
+        observables[name] = summed or read_operator(model, text, where, options)
     return observables
 
 

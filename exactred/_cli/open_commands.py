@@ -21,7 +21,7 @@ def measured(system: Model | Lindbladian, options: argparse.Namespace) -> dict[s
     """The observables of the command line, or else those of the system's file."""
     if isinstance(system, Model):
         return read_observables(system, options)
-    return read_observables(system.model, options) or system.observables
+    return read_observables(system, options) or system.observables
 
 
 def _exact_terms(result: Any) -> dict[str, Any]:

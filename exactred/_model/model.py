@@ -74,6 +74,7 @@ class Model(FormerNames):
     """
 
     _uncut: "Model | None" = None  # the user's model, if this one has a cut-off that holds an orbit of it
+    _fixed_values: Mapping[str, Number] = {}  # what `fixed` has put in, which an observable may still name
 
     def __init__(
         self,
@@ -333,6 +334,7 @@ class Model(FormerNames):
         )
         model = Model._of(built, self._notes)
         model._uncut = self if holds_orbit else None
+        model._fixed_values = self._fixed_values
         return model
 
     @property
@@ -525,7 +527,9 @@ class Model(FormerNames):
         built = BuiltModel(
             self._dim, generators, parameters, scaled, states, self._known, floats, self._wires
         )
-        return Model._of(built, dict.fromkeys([*self._notes, *notes]))
+        model = Model._of(built, dict.fromkeys([*self._notes, *notes]))
+        model._fixed_values = {**self._fixed_values, **values}
+        return model
 
     @property
     def is_pauli(self) -> bool:

@@ -391,6 +391,8 @@ def _correlation(
 ) -> Correlation:
     with collected_notes() as notes:
         problem = pose_open(system, states, {"A": A, "B": B}, floats)
+        if any(problem.named.values()):
+            raise InputError("a correlation's operators take no parameters. Multiply its values by them.")
         if len(problem.states) > 1:
             raise InputError("a correlation takes one state, and this system has several. Give one.")
         later, earlier = problem.measured.values()

@@ -36,6 +36,7 @@ from .._numbers.integers import Array
 from .._numbers.numbers import ZERO, Number, square_root
 from .._operators.strings import PauliString
 from .._systems.given_models import Reading, as_model
+from .._systems.observable_sums import operator_at
 from .._systems.operator_lists import for_each_operator
 from .cutoffs import (
     TopWeight,
@@ -122,6 +123,7 @@ class Eigenstate(Result, EnergyLevel):
 
     def _expectation(self, operator: Any, floats: str | None) -> Number:
         """The operator, compressed to the eigenspace, must be a multiple of the identity."""
+        operator = operator_at(operator, self.model, self.at)
         inverse_gram = self._form(None).inverse()
         compressed = ExactMatrix.zeros(self.multiplicity, self.multiplicity)
         for radicand, part in self.model._scaled.parts(self.model.operator(operator, floats=floats)).items():

@@ -14,7 +14,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from .._adapters.qutip import load_qutip
-from .._base.errors import InputError, LimitError
+from .._base.errors import InputError, LimitError, located
 from .._base.jobs import Progress, job
 from .._base.text import whole_number
 from .._base.warning import CutoffWarning, warn
@@ -22,10 +22,11 @@ from .._floating import dynamics, exports
 from .._methods.open.open_problem import OpenProblem
 from .._methods.problem import Problem
 from .._model.model import Model
-from .._model.points import term_values
+from .._model.points import match_parameters, term_values
 from .._model.site_sums import Given
 from .._numbers.integers import Array
 from .._operators.parameters import CONSTANT_NAME, Parameters
+from .._systems.observable_sums import ObservableSum, observable_sum
 from .._systems.operator_lists import operator_list
 from .cutoffs import TopWeight, sites_text, warn_of_weights, weights_text
 from .marginals import KeptSites
@@ -192,6 +193,37 @@ class EvolvingResult(Result):
         """
         return self
 
+    def _observable_sum(self, operator: Any) -> ObservableSum | None:
+        """An operator, or the observable of this name, as a sum if it has parameters."""
+        subject = self._subject
+        with located("the operator"):
+            if isinstance(subject, Problem):
+                return observable_sum(operator, subject.model)
+            if not isinstance(subject, OpenProblem):
+                return None  # a saved model has only its outputs
+            if isinstance(operator, str) and (operator in subject.named or operator in subject.measured):
+                return subject.named.get(operator)
+            return observable_sum(operator, subject.system)
+
+    def _measure(self, run: Run, operators: Sequence[Any], at: Any) -> tuple["EvolvingResult", Simulated]:
+        """Measure a user's operators along the run at this point. Also return the model that did the run."""
+        sums = [self._observable_sum(operator) for operator in operators]
+        plain: list[Any] = []
+        for operator, found in zip(operators, sums):
+            plain += [operator] if found is None else found.operators.values()
+        model = self._model_for(run, plain)
+        simulated = model._simulate_and_watch(run, plain, needs_states=False)
+
+        columns = iter(simulated.expectations)
+        totals = []
+        for found in sums:
+            if found is None:
+                totals.append(next(columns))
+                continue
+            coefficients = found.floating_coefficients(match_parameters(at, self.parameters), run.times)
+            totals.append(np.sum([coefficient * next(columns) for coefficient in coefficients], axis=0))
+        return model, simulated._replace(expectations=totals)
+
     def _figures_while_waiting(self) -> dict[str, Any] | None:
         """What is known without a closure that was put off, or None if there is none or it ends soon.
 
@@ -333,7 +365,7 @@ class EvolvingResult(Result):
         Args:
             operator: Any operator on the full model's space. A model that was made for some observables takes
                 those, their names, and any other operator that it determines. A list or a dict gives several,
-                from one evolution.
+                from one evolution. Text may hold the model's parameters, and "H" is its Hamiltonian.
             at: A value for each parameter: a number, or a function of time.
             times: One time or several.
             initial: Which of several initial states to start from, counted from 0.
@@ -358,8 +390,7 @@ class EvolvingResult(Result):
         """
         run = self._read_run(at, times, initial, max_step)
         listed = operator_list(operator)
-        model = self._model_for(run, listed.operators)
-        simulated = model._simulate_and_watch(run, listed.operators, needs_states=False)
+        _, simulated = self._measure(run, listed.operators, at)
         return listed.stacked(simulated.expectations)
 
     def average(self, operator: Any, at: Any = None, *, initial: int = 0, progress: Progress = None) -> Any:
@@ -397,8 +428,7 @@ class EvolvingResult(Result):
         run = Run.averaging(values, self._checked_initial(initial))
         listed = operator_list(operator)
         with job(progress, None):
-            model = self._model_for(run, listed.operators)
-            simulated = model._simulate_and_watch(run, listed.operators, needs_states=False)
+            _, simulated = self._measure(run, listed.operators, at)
         return listed.stacked([column.item() for column in simulated.expectations])
 
     def _marginals(self, run: Run, sites: Any) -> Array:

@@ -1,6 +1,6 @@
 """Answers that are formulas in the parameters: a steady value, and the couplings that make an eigenstate."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from functools import cached_property
 from typing import Any, Unpack
@@ -11,9 +11,11 @@ from .._base.text import shorten
 from .._float_rules.float_record import FloatRecord
 from .._methods.formulas.covariances import covariance
 from .._methods.problem import Problem, pose
+from .._numbers.numbers import Number
 from .._numbers.printing import sympy_latex
 from .._operators.parameters import CONSTANT_NAME
 from .._systems.given_models import ReadingWithPoint, as_model
+from .._systems.observable_sums import ObservableSum
 from .doubts import warn_if_rounded
 from .results import Result, Subject
 
@@ -33,6 +35,24 @@ def _formula_text(expression: Any, attribute: str) -> str:
     if count > _MOST_SHOWN_TERMS:
         return f"a formula of {count} terms; .{attribute} or --json has it"
     return str(expression)
+
+
+def summed_formula(
+    observable: ObservableSum, parts: list[tuple[Any, Any]], values: Mapping[str, Number]
+) -> tuple[Any, Any]:
+    """The `value` and the `unless` of an observable with parameters, from those of its plain operators."""
+    import sympy
+
+    from .._operators.sympy_symbols import parameter_symbol
+
+    point = {name: parameter_symbol(name) for name in observable.spellings.values()}
+    point |= {name: value.to_sympy() for name, value in values.items()}
+    coefficients = observable.coefficients(point, 1)
+    total = sympy.Add(*(coefficient * value for coefficient, (value, _) in zip(coefficients, parts)))
+    factors = set()
+    for _, unless in parts:
+        factors.update(sympy.Mul.make_args(unless))
+    return total if len(parts) == 1 else sympy.factor(total), sympy.Mul(*factors)
 
 
 class SteadyFormula(Result):

@@ -29,6 +29,7 @@ class Levels(Result):
     """
 
     _brief = ("count", "is_floating")
+    _point: dict[str, Any]  # the value of each parameter, which `levels` sets
 
     def __init__(self, reduced: "SubspaceModel", energies: Array, columns: Array) -> None:
         """`columns` has the eigenvectors in the model's coordinates."""
@@ -85,8 +86,15 @@ class Levels(Result):
             [-1.0, 1.0]
         """
         listed = operator_list(operator)
-        operators = [self._reduced._operator(given) for given in listed.operators]
-        return listed.stacked([self._reduced._measured(exact, self._vectors) for exact in operators])
+        return listed.stacked([self._expectation(given) for given in listed.operators])
+
+    def _expectation(self, operator: Any) -> Any:
+        reduced = self._reduced
+        found = reduced._observable_sum(operator)
+        if found is None:
+            return reduced._measured(reduced._operator(operator), self._vectors)
+        pairs = zip(found.floating_coefficients(self._point, np.zeros(1)), found.operators.values())
+        return sum(coefficient * reduced._measured(plain, self._vectors) for coefficient, plain in pairs)
 
     def marginal(self, sites: Any) -> Array:
         """The density matrix of some sites in each level.

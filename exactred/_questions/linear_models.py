@@ -40,7 +40,7 @@ from .._systems.rates import require_no_negative
 from . import displays
 from .doubts import warn_if_rounded
 from .evolving import EvolvingResult, Run, Simulated
-from .formulas import SteadyFormula
+from .formulas import SteadyFormula, summed_formula
 from .full_states import FullState, full_state
 from .linear_saving import save_linear
 from .linear_sources import ProvedSource, SavedSource, simulate
@@ -134,7 +134,8 @@ class LinearModel(EvolvingResult):
     @property
     def observables(self) -> list[str]:
         """The observables' names: their text, their key in a dict, or O1, O2, ... by position."""
-        return list(self._source.names)
+        subject = self._source.subject
+        return list(self._source.names if subject is None else subject.named)
 
     @cached_property
     def _terms(self) -> dict[str, Shown]:
@@ -157,7 +158,10 @@ class LinearModel(EvolvingResult):
 
     @property
     def outputs(self) -> dict[str, ExactMatrix]:
-        """For each observable, the exact row that gives its expectation value from x."""
+        """For each observable, the exact row that gives its expectation value from x.
+
+        An observable I that has parameters has a row for each of its coefficients, under a name such as I[g].
+        """
         return dict(self._source.outputs)
 
     def output(self, operator: Any) -> Any:
@@ -183,6 +187,8 @@ class LinearModel(EvolvingResult):
     def _output(self, operator: Any) -> ExactMatrix:
         if isinstance(operator, str) and operator in self._source.names:
             return self._source.outputs[operator]
+        if isinstance(operator, str) and operator in self.observables:
+            raise InputError(f"{shorten(operator)!r} has parameters, and so has a row for each in .outputs")
         return self._proved("other outputs").exact_output(operator)
 
     def generator(self, at: Any = None, *, floats: str | None = None) -> Any:
@@ -281,12 +287,15 @@ class LinearModel(EvolvingResult):
         def formula(given: Any) -> SteadyFormula:
             state = self.state.columns([self._checked_initial(initial)])
             matrices = family(self._parameters, self._source.terms, values)
-            output = self._output(given)
+            summed = self._observable_sum(given)
+            outputs = [self._output(plain) for plain in (summed.operators.values() if summed else [given])]
+            output = vstack(outputs)
             conditions: Callable[[], list[Any] | None] = list
             if self._source.may_grow:
                 self._require_average_somewhere(values, output, state)
                 conditions = partial(stability_conditions, matrices, self.parameters, output)
-            value, unless = steady_value(matrices, self.parameters, state, output)
+            parts = [steady_value(matrices, self.parameters, state, row) for row in outputs]
+            value, unless = summed_formula(summed, parts, values) if summed else parts[0]
             found = SteadyFormula(self, value, unless, self.floats + reader.record, conditions)
             return found._noting(self.notes)
 

@@ -329,6 +329,10 @@ class ReducedModel(SubspaceModel, SearchedResult):
             matrices = []
             for name, operator in named.items():
                 with located(f"observable {shorten(name)!r}"):
+                    if summed := self._observable_sum(operator):
+                        if summed.parameters.names:
+                            raise InputError("it has parameters, and so no one matrix. Save its terms.")
+                        operator = summed.operators[CONSTANT_NAME]
                     matrices.append(self._projected(self._operator(operator)))
             arrays |= {"observable_names": exports.text_array(named)}
             arrays |= exports.stacked("observables", matrices, self.dim)

@@ -39,6 +39,7 @@ from .._superoperators.operands import Operand
 from .._systems.densities import Density, trace
 from .._systems.given_models import Reading, as_model_or_system
 from .._systems.lindbladian import Lindbladian, as_system
+from .._systems.observable_sums import operator_at
 from .._systems.operator_lists import for_each_operator
 from . import displays
 from .cutoffs import (
@@ -267,6 +268,7 @@ class SteadyStates(ProtectingResult):
 
     def _observable(self, operator: Any, floats: str | None) -> Given:
         reader = self._system._reader(floats or self._floats.rule)
+        operator = operator_at(operator, self._system, self._at)
         given = read_observable(self._system, operator, reader, "the operator")
         warn_of_fermion_sign(self._system, given)
         return given

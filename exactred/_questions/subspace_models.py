@@ -23,6 +23,7 @@ from .._floating.lowest_levels import lowest_levels
 from .._methods.orbits.orbit_spaces import Space
 from .._methods.problem import Problem
 from .._model.operators import hermiticity_fault
+from .._model.points import match_parameters
 from .._model.site_sums import Given
 from .._numbers.integers import Array
 from .._operators.parameters import CONSTANT_NAME, Parameters
@@ -165,6 +166,7 @@ class SubspaceModel(EvolvingResult):
         count = whole_number(count, "count", 1)
         with job(progress, None):
             found = self._levels(values, count)
+        found._point = match_parameters(at, self.parameters)
         warn_of_weights(found._weights, "one of these states")
         return found
 

@@ -354,6 +354,7 @@ class Lindbladian:
         model = self._model._fixed(exact, values_record(reader), model_notes)
         with collected_notes() as notes:
             exact |= read_point(in_rates, list(in_rates), reader)
+        model._fixed_values = {**model._fixed_values, **exact}
 
         system = copy.copy(self)
         system._hold(model, fixed_jumps(self._jumps, exact, model))

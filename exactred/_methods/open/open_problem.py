@@ -13,7 +13,7 @@ and the problem's record of floats then says so.
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -38,6 +38,7 @@ from ..._model.states import ExpectationState, LevelRequest, State
 from ..._numbers.integers import Array
 from ..._numbers.numbers import ONE, Number, rational
 from ..._operators.letters import is_odd
+from ..._operators.parameters import CONSTANT_NAME
 from ..._superoperators.operands import Operand, Table, as_number
 from ..._superoperators.sandwiches import (
     Generator,
@@ -61,6 +62,7 @@ from ..._systems.densities import (
     read_density,
 )
 from ..._systems.lindbladian import Lindbladian
+from ..._systems.observable_sums import ObservableSum, observable_sum
 from ..._systems.operator_lists import named_observables
 from ..spectra.energy_levels import EnergyLevel
 
@@ -229,6 +231,8 @@ class OpenProblem:
         observables: The `measured` operators in the layout.
         floats: How the floats of all these became exact numbers.
         notes: What was assumed in reading the system, the states and the observables.
+        named: The observables under the user's names. One that has parameters is a sum, and `measured` has
+            each of its operators under a name such as I[GR]. Any other is None.
     """
 
     system: Lindbladian
@@ -239,6 +243,7 @@ class OpenProblem:
     observables: Sequence[Operand]
     floats: FloatRecord
     notes: tuple[str, ...] = ()
+    named: Mapping[str, ObservableSum | None] = field(default_factory=dict)
 
     @property
     def has_deviation(self) -> bool:
@@ -377,11 +382,32 @@ def _description(name: str) -> str:
     return f"the observable {shorten(name)!r}"
 
 
-def _read_observables(system: Lindbladian, given: Any, reader: OperatorReader) -> dict[str, Given]:
-    """Read all the observables, by name. There must be some, and none may be zero."""
-    named = named_observables(given)
-    if not named:
+def _plain_observables(
+    system: Lindbladian, given: Any
+) -> tuple[dict[str, Any], dict[str, ObservableSum | None]]:
+    """The operators without parameters that the observables are made of, and `OpenProblem.named`."""
+    observables = named_observables(given)
+    if not observables:
         raise InputError("no observable is given. Give one, such as 'Z0'.")
+    plain = {}
+    named: dict[str, ObservableSum | None] = {}
+    for name, value in observables.items():
+        with located(_description(name)):
+            found = observable_sum(value, system)
+        if found is None or not found.parameters.names:
+            plain[name] = value if found is None else found.operators[CONSTANT_NAME]
+            named[name] = None
+            continue
+        named[name] = found
+        for term, operator in found.operators.items():
+            if f"{name}[{term}]" in observables:
+                raise InputError(f"{_description(f'{name}[{term}]')} has the name of a part of another one")
+            plain[f"{name}[{term}]"] = operator
+    return plain, named
+
+
+def _read_observables(system: Lindbladian, named: dict[str, Any], reader: OperatorReader) -> dict[str, Given]:
+    """Read plain operators, by name. None may be zero."""
     read = {}
     for name, value in named.items():
         where = _description(name)
@@ -403,7 +429,8 @@ def pose_open(
     reader = system._reader(floats)
     with collected_notes() as assumed:
         densities = [] if states is None else read_densities(system, states, reader, floats)
-        measured = {} if observables is None else _read_observables(system, observables, reader)
+        plain, named = ({}, {}) if observables is None else _plain_observables(system, observables)
+        measured = _read_observables(system, plain, reader)
     notes = tuple(dict.fromkeys([*system.notes, *assumed]))
     if system.model._unbounded:
         notes += (MOMENTS_ASSUMED,)
@@ -423,5 +450,5 @@ def pose_open(
     if converter.has_rounded:
         record += FloatRecord(record.rule, (Change(*_ROUNDED_ROOTS),))
     return OpenProblem(
-        system, layout, densities, measured, state_operands, observable_operands, record, notes
+        system, layout, densities, measured, state_operands, observable_operands, record, notes, named
     )

@@ -1,0 +1,135 @@
+"""Observables that hold the model's own parameters, such as the current GR*n0, or the energy H.
+
+Such an observable is a sum of coefficients times plain operators, just as a Hamiltonian is, and is read as
+one. Expectation values are linear in the operator. So the methods see only the plain operators, and a
+question adds up their values with the coefficients that its point gives.
+
+Text is first read as a plain operator, and only if that fails are its unknown names taken for parameters.
+"""
+
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._base.errors import InputError, choices, located
+from .._base.text import shorten
+from .._model.fixing import fixed_terms
+from .._model.model import Model
+from .._model.operators import given_total
+from .._model.pauli import PauliSum
+from .._model.points import by_parameter, floating_point, is_drive, term_values
+from .._model.site_sums import Given, SiteSum
+from .._numbers.integers import Array
+from .._numbers.numbers import ONE, Number
+from .._operators.parameters import CONSTANT_NAME, Parameters
+from .._operators.sites import Sites
+from .._text.hamiltonians import split_hamiltonian
+from .._text.names import KNOWN_OPERATORS
+from .lindbladian import Lindbladian
+
+_ENERGY = "H"  # the text that stands for the model's Hamiltonian
+
+
+@dataclass(frozen=True, eq=False)
+class ObservableSum:
+    """Σ coefficient·operator.
+
+    Attributes:
+        operators: The plain operators, on the model's space, under the names of `parameters`.
+        parameters: What each operator is multiplied by.
+        spellings: The system's name for each parameter, which the text may have written in another way.
+    """
+
+    operators: Mapping[str, Given]
+    parameters: Parameters
+    spellings: Mapping[str, str]
+
+    def _point(self, point: Mapping[str, Any]) -> dict[str, Any]:
+        return {name: point[self.spellings[name]] for name in self.parameters.names}
+
+    def coefficients(self, point: Mapping[str, Any], one: Any) -> list[Any]:
+        """Each operator's coefficient, from exact numbers or symbols for the system's parameters."""
+        values = self.parameters.coefficients(self._point(point))
+        return [values.get(name, one) for name in self.operators]
+
+    def floating_coefficients(self, point: Mapping[str, Any], times: Array) -> list[Array]:
+        """Each operator's coefficient at each time. A parameter may be a function of time."""
+        values = term_values(self.parameters, self._point(floating_point(point, list(point))))
+        columns = []
+        for name in self.operators:
+            value = values.get(name, 1)
+            columns.append(np.array([value(time) for time in times] if is_drive(value) else [value]))
+        return columns
+
+
+def _split(text: str, model: Model) -> tuple[dict[str, Given], Parameters]:
+    """Read text as a Hamiltonian's is read, but on the model's space. It need not be Hermitian."""
+    reader = model._reader()
+
+    def read(sites: Sites | None) -> tuple[dict[str, Given], Parameters]:
+        parts, monomials, constant, count = split_hamiltonian(text, reader.wires, sites, reader.space.lattice)
+        if constant:
+            parts = {CONSTANT_NAME: constant, **parts}
+        operators = {}
+        for name, terms in parts.items():
+            operators[name] = model.operator(SiteSum(terms, sites) if sites else PauliSum(terms, count))
+        return operators, Parameters(monomials, has_constant=bool(constant))
+
+    return reader.on_first_fit(read)
+
+
+def _spelling(name: str, known: list[str]) -> str:
+    """The one of the system's parameters that this name spells."""
+    with suppress(InputError):
+        return next(iter(by_parameter({name: None}, known)))
+    cure = choices(name, known) if known else "The model has no parameters."
+    if name[-1].isdigit():
+        cure += f" {KNOWN_OPERATORS}"
+    raise InputError(f"{shorten(name)!r} is not a number, a known operator or a model's parameter. {cure}")
+
+
+def observable_sum(given: Any, system: Model | Lindbladian) -> ObservableSum | None:
+    """The observable as a sum, if it has parameters or is a `Model`. None leaves it to the plain reader."""
+    if isinstance(given, ObservableSum):
+        return given
+    model = system if isinstance(system, Model) else system.model
+    known = [*system.parameters, *model._fixed_values]
+    if isinstance(given, str) and given.strip() == _ENERGY and _ENERGY not in known:
+        given = model
+    if isinstance(given, Model):
+        operators = {name: model.operator(term) for name, term in given.generators.items()}
+        parameters = given._parameters
+    elif isinstance(given, str):
+        with suppress(InputError):
+            model._reader().operator(given)
+            return None
+        try:
+            operators, parameters = _split(given, model)
+        except InputError:
+            if set(re.findall(r"\w+", given)).isdisjoint(known):
+                return None  # the plain reader has the better message
+            raise
+        if not parameters.names:
+            return None
+    else:
+        return None
+
+    spellings = {name: _spelling(name, known) for name in parameters.names}
+    fixed = {name: model._fixed_values[to] for name, to in spellings.items() if to in model._fixed_values}
+    if fixed:
+        operators, parameters, _ = fixed_terms(operators, parameters, fixed)
+    return ObservableSum(operators, parameters, spellings)
+
+
+def operator_at(given: Any, system: Model | Lindbladian, point: Mapping[str, Number]) -> Any:
+    """An observable with an exact point put in for its parameters. One that has none is left as it is."""
+    with located("the operator"):
+        found = observable_sum(given, system)
+    if found is None:
+        return given
+    pairs = zip(found.operators.values(), found.coefficients(point, ONE))
+    return given_total([operator * coefficient for operator, coefficient in pairs])
