@@ -45,8 +45,17 @@ def _modular_entry(matrices: Sequence[SparseMatrix], ranks: Sequence[int], field
 
 
 def _has_rank(matrix: SparseMatrix, rank: int, places: Sequence[Place]) -> bool:
-    """Whether the matrix keeps its true rank at these places. It cannot have more."""
-    return not rank or all(len(largest_minor(matrix, place)[0]) == rank for place in places)
+    """Whether the matrix keeps its true rank at these places."""
+    # An entry that is alone in its row and its column needs no elimination.
+    rows = matrix.row_numbers()
+    columns = matrix.indices
+    is_alone = (np.bincount(rows)[rows] == 1) & (np.bincount(columns)[columns] == 1)
+    if not all(matrix.values.numerators_at(place)[is_alone].all() for place in places):
+        return False
+    if is_alone.all():
+        return True
+    rest = matrix.rows(np.unique(rows[~is_alone])).columns(np.unique(columns[~is_alone]))
+    return all(len(largest_minor(rest, place)[0]) == rank - is_alone.sum() for place in places)
 
 
 def _rank_entry(kernels: Kernels) -> dict[str, Any]:
@@ -59,11 +68,8 @@ def _rank_entry(kernels: Kernels) -> dict[str, Any]:
         [*(_as_rows(block, block.kernel(conserved=conserved), size) for block in blocks), units]
     )
     order = band_order(kernels.matrix)
-    # The idle coordinates add nothing to the generator's rank, and their unit vectors count at every prime.
-    linked = order[~np.isin(order, kernels.idle)]
-    count = kernels.nullity - len(kernels.idle)
-    matrices = [kernels.matrix.rows(linked).columns(linked), vectors.rows(np.arange(count)).columns(linked)]
-    ranks = [size - kernels.nullity, count]
+    matrices = [kernels.matrix.permuted(order), vectors.columns(order)]
+    ranks = [size - kernels.nullity, kernels.nullity]
     return {
         "method": NeedsVersion3("rank"),
         "order": order,

@@ -45,7 +45,7 @@ from .steps import SampleTimes, UniformStep
 from .top_levels import WatchedBoson
 
 _LONGEST_ROOTED = 256  # bits: the square root of a longer rational is left to stand unsimplified
-_MOST_PRINTED_ROOTS = 256  # to isolate 512 eigenvalues of a spin chain takes 1 s, and 1024 take 4 s
+_MOST_PRINTED_ROOTS = 256  # to isolate 512 eigenvalues of a spin chain takes 0.8 s, and 1024 take 3 s
 
 
 def _is_positive(time: Time) -> bool:

@@ -44,3 +44,15 @@ def test_atoms_that_decay_together_keep_a_state_of_each_multiplet():
     steady = er.steady_states(system)
     assert steady.dim == math.comb(7, 3) ** 2
     assert er.verify(steady.certificate(), system).valid
+
+
+def test_a_certificate_avoids_a_prime_that_divides_a_frequency():
+    def certified(frequency):
+        system = er.Lindbladian(f"{frequency}*(Z0 + Z1)/2", ["Sm0 + Sm1"])
+        with eagerly(BY_DARK_SPACE):
+            certificate = er.steady_states(system).certificate()
+        assert er.verify(certificate, system).claim == {"dim": 2}
+        return certificate.to_dict()["witness"]["modular"]["prime"]
+
+    first = certified(1)
+    assert certified(first) != first
