@@ -194,7 +194,7 @@ def plain_superoperator(value: Any) -> tuple[Any, Any]:
 
 def plain_state(value: Any) -> Any:
     if not getattr(value, "isket", False) or not hasattr(value, "full"):
-        raise refusal(value, "a state", "Give a ket.")
+        raise refusal(value, "a state", "Give a ket. A density matrix is for er.reduce or er.correlation.")
     return value.full()
 
 

@@ -16,6 +16,7 @@ from .._questions.pauli_tests import pauli_tests
 from .._questions.reduction import ReducedModel, reduce
 from .._questions.sampling import sampling
 from .._questions.structure import decompose
+from .._systems.given_models import evolves_densities
 from .._systems.lindbladian import Lindbladian
 from .answers import Answer, tell
 from .inputs import read_floating, read_observables, read_point, read_states
@@ -47,6 +48,8 @@ def _matrices(reduced: ReducedModel) -> dict[str, Any]:
 
 def run_reduce(model: Model | Lindbladian, options: argparse.Namespace) -> Answer:
     if isinstance(model, Lindbladian) or options.minimal:
+        return reduce_linearly(model, options)
+    if not options.sector and evolves_densities(model, read_states(options), options.floats):
         return reduce_linearly(model, options)
     # The observables are read before the long work, and `write_files` saves them after it.
     options.saved = {"observables": read_observables(model, options) or None, "isometry": options.isometry}

@@ -16,6 +16,7 @@ from .._questions.marginals import KeptSites
 from .._questions.modes import complex_text
 from .._questions.reduction import reduce
 from .._questions.sectors import sector
+from .._systems.given_models import evolves_densities
 from .._systems.lindbladian import Lindbladian, as_system
 from .answers import Answer, Lines
 from .inputs import read_observables, read_point, read_states
@@ -62,6 +63,8 @@ def run_levels(model: Model, options: argparse.Namespace) -> Answer:
     fixed_values(model._parameters, at, "levels")  # a mistake in the point should not wait for the orbit
     operators = read_observables(model, options) | marginal_operators(model, options)
     within = states_and_sector(model, options)
+    if evolves_densities(model, within, options.floats):
+        raise InputError("levels need a state vector. With no --state they are those of the whole space.")
     if not within and not model.states:
         model._require_finite("levels with no --state")
         within = [sector(model, {})]

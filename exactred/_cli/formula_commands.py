@@ -73,7 +73,7 @@ def run_formula(model: Model | Lindbladian, options: argparse.Namespace) -> Answ
     if isinstance(model, Model) and not observables:
         reduced = reduce(model, *read_states(options), floats=options.floats)
         if not hasattr(reduced, "characteristic_polynomial"):
-            raise InputError("a deviation has no energies. Give a state vector, or an --observable.")
+            raise InputError("a deviation or a mixed state has no energies. Give a vector, or --observable.")
         polynomial = reduced.characteristic_polynomial()
         return reduced, {"characteristic_polynomial": _written(polynomial, options)}, reduced
     if len(observables) != 1:

@@ -26,6 +26,7 @@ _INVERSE_STEPS = 6  # these find a line to rounding if the next is 1000 times as
 _SETTLED_POLE = 1e-13  # of G's largest entry: well within what the long-time average takes for 0
 _PAIRS_AT_ONCE = 2**20  # of a line and a frequency
 _BYTES_PER_LINE = 128
+_PRINTED_LINES = 60  # about a screen
 
 
 class SpectralLines(NamedTuple):
@@ -40,6 +41,28 @@ class SpectralLines(NamedTuple):
     frequencies: Array
     rates: Array
     weights: Array
+
+    def __str__(self) -> str:
+        """A table. It has no column of rates if nothing decays, and leaves out parts that are rounding."""
+        noise = _SAME_LINE * np.abs(self.weights).max(initial=0)
+        columns = {"frequency": self.frequencies}
+        if self.rates.any():
+            columns["rate"] = self.rates
+        real = np.where(abs(self.weights.real) > noise, self.weights.real, 0)
+        imaginary = np.where(abs(self.weights.imag) > noise, self.weights.imag, 0)
+        if imaginary.any():
+            columns |= {"Re weight": real, "Im weight": imaginary}
+        else:
+            columns["weight"] = real
+        lines = ["".join(f"{heading:>16}" for heading in columns)]
+        for index in range(min(len(self.weights), _PRINTED_LINES)):
+            lines.append("".join(f"{column[index]:>16.8g}" for column in columns.values()))
+        if len(self.weights) > _PRINTED_LINES:
+            lines.append(f"... {len(self.weights)} in all; .frequencies, .rates and .weights have them")
+        return "\n".join([*lines, "in floating point; the frequencies are angular"])
+
+    def __repr__(self) -> str:
+        return str(self)
 
 
 class Signal(NamedTuple):

@@ -195,7 +195,7 @@ def coherent(amplitude: Any, *, floats: str | None = None) -> ModeState:
 
 
 def thermal(mean_number: Any, *, floats: str | None = None) -> ModeState:
-    """The thermal state of a boson or a fermion. It is mixed, so it needs an open system or `observables=`.
+    """The thermal state of a boson or a fermion. It is mixed, so `er.reduce` gives a `LinearModel` for it.
 
     With a cut-off it has the populations of the levels that there are, normalised, as QuTiP's `thermal_dm`.
     The result's notes give the weight that was left out.

@@ -120,7 +120,7 @@ def site_amplitudes(site: int, factor: SiteFactor, sites: Sites) -> RadicalMatri
     if is_mixed(factor):
         raise InputError(
             f"site {site} is in the mixed state {shorten(_factor_text(factor))}, which has no vector. It"
-            " needs observables=, or an open system such as er.Lindbladian(model)."
+            " is for er.reduce, er.orbit and er.correlation."
         )
     if isinstance(factor, ModeState):
         assert isinstance(factor, CoherentState)

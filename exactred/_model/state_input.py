@@ -236,15 +236,22 @@ def _from_vector(value: Any, dim: int, reader: OperatorReader) -> State:
     listed = value if isinstance(value, list | tuple) and len(value) != dim else ()
     if listed and all(isinstance(item, str) and not item.strip("".join(LABELS)) for item in listed):
         raise InputError("this is a list of labels, not a vector. Give several states as separate arguments.")
+    if isinstance(value, list | tuple) and any(getattr(item, "isket", False) for item in value):
+        raise InputError(
+            "this is a list of kets, not a vector. For one on each site, give qutip.tensor(kets). Give"
+            " several states as separate arguments."
+        )
     column = reader.matrix(value)
     if column.shape[0] == 1:
         column = column.T
     if column.shape != (dim, 1):
         found = f"{column.shape[0]} amplitudes" if column.shape[1] == 1 else f"the shape {column.shape}"
-        may_be_levels = reader.sites and column.shape == (len(reader.sites), 1)
-        cure = ". For a level on each site, use er.basis_state." if may_be_levels else ""
+        site_count = len(reader.sites) if reader.sites else dim.bit_length() - 1
+        cure = ""
+        if column.shape == (site_count, 1):
+            cure = f". For a level on each site, use er.basis_state({brief(value)})."
         if column.shape == (dim, dim):
-            cure = ". A density matrix needs an open system, such as er.Lindbladian(model)."
+            cure = ". A density matrix is for er.reduce, er.orbit and er.correlation."
         raise InputError(f"the state has {found}, but the model's dimension is {count_text(dim)}{cure}")
     if isinstance(column, RadicalMatrix):
         return RadicalState(dim, np.arange(dim), column)
@@ -390,10 +397,7 @@ def read_state(value: Any, dim: int | None, reader: OperatorReader) -> State | L
         assert reader.sites is not None
         fock_state = read_fock_state(value, reader.sites, reader)
         if fock_state.is_mixed:
-            raise InputError(
-                f"{fock_state!r} is mixed. It needs observables=, or an open system such as"
-                " er.Lindbladian(model)."
-            )
+            raise InputError(f"{fock_state!r} is mixed, and so is for er.reduce, er.orbit or er.correlation.")
         return fock_state
     value = within_cutoff(value, reader)
     value = with_mode_states(value, dim, reader)

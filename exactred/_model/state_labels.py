@@ -29,7 +29,7 @@ _SITE_STATE = re.compile("[0-9]{1,18}|[-+rl]")
 # A label with a maximally mixed site, or an operator with its site.
 _LOOKS_MIXED = re.compile(r"^\|?[-+rlm01, ]*m[-+rlm01, ]*>?$|\b(?:[XYZ]|S[xyzpm]?)_?[0-9]")
 _MIXED_CURE = (
-    "A mixed state needs observables= or an open system. It is one label such as '0mm', or an operator"
+    "A mixed state is for er.reduce or er.correlation. It is one label such as '0mm', or an operator"
     " such as '1/4 - S0·S1', which is the singlet beside maximally mixed sites."
 )
 

@@ -31,7 +31,7 @@ from .._model.model import Model
 from .._model.operators import Operator, as_radical, flattened, unflattened
 from .._model.pauli import PauliSum
 from .._model.site_sums import Given, Symbolic
-from .._systems.given_models import ReadingWithFloats, as_model
+from .._systems.given_models import ReadingWithFloats, as_model, small_if_reduced
 from .doubts import tested_operator
 from .results import Subject, counted, latex_count
 from .rounding import SearchedResult, search_blocks
@@ -241,7 +241,7 @@ def algebra(
         (6, [(), ('B',), ('J',), ('B', 'B'), ('B', 'J'), ('B', 'B', 'J')])
     """
     require_choice("method", method, METHODS)
-    model = as_model(model, reading)
+    model = as_model(small_if_reduced(model), reading)
     model._require_finite("er.algebra")
     with job(progress, executor):
         return Algebra(model, choose_method(model) if method == "auto" else method)

@@ -19,7 +19,7 @@ from .._methods.symmetries.wording import in_reading_order
 from .._model.operators import Operator, as_matrix
 from .._model.pauli import PauliSum, pauli_expansion
 from .._model.site_sums import Symbolic
-from .._systems.given_models import ReadingWithFloats, as_model
+from .._systems.given_models import ReadingWithFloats, as_model, small_if_reduced
 from .doubts import tested_operator
 from .results import Subject, counted, latex_count
 from .rounding import SearchedResult, search_blocks
@@ -163,7 +163,7 @@ def commutant(
         >>> symmetries.dim, "X0 X1 + Y0 Y1 + Z0 Z1" in symmetries
         (2, True)
     """
-    model = as_model(model, reading)
+    model = as_model(small_if_reduced(model), reading)
     model._require_finite("er.commutant")
     with job(progress, executor):
         decomposition = find_blocks(model, method)

@@ -30,7 +30,7 @@ from .._model.named_states import MIXED
 from .._model.operators import are_equal
 from .._model.points import match_parameters, real_value, term_values
 from .._numbers.integers import Array
-from .._systems.given_models import ReadingWithPoint, as_model_or_system
+from .._systems.given_models import ReadingWithPoint, as_model_or_system, full_if_reduced
 from .._systems.lindbladian import Lindbladian, as_system
 from .._systems.rates import require_no_negative
 from .block_sources import blocks_if_quicker, is_closed
@@ -137,7 +137,7 @@ class Correlation(Result):
 
     @property
     def is_steady(self) -> bool:
-        """Whether the state is the steady one at each point."""
+        """Whether the state is "steady". A state that was given is not tested for being stationary."""
         return self._frames.is_steady
 
     @property
@@ -378,6 +378,8 @@ class Correlation(Result):
         rows = super()._figure_rows()
         if self._quick_dim is None:
             rows["dim"] = NOT_WORKED_OUT
+        if not self.is_steady:
+            del rows["is_steady"]  # a state that was given may well be stationary
         return rows | {"values": "floating point"}
 
     def _formula(self) -> str:
@@ -447,6 +449,7 @@ def correlation(
         (4, [0.33, 1.0, 0.33])
     """
     with job(progress, executor):
+        system, state = full_if_reduced(system, state)
         system = as_system(as_model_or_system(system, reading, floats))
         if state is None and not system.states:
             state = STEADY

@@ -27,7 +27,7 @@ from .._floating.comparisons import (
 from .._model.points import real_value
 from .._numbers.integers import Array
 from .._systems.densities import is_deviation
-from .._systems.given_models import Reading, as_model, given_states
+from .._systems.given_models import Reading, as_model, evolves_densities, given_states
 from .lanczos import lanczos as find_lanczos
 from .nearby import Nearby
 from .reduction import ReducedModel, reduce
@@ -220,7 +220,9 @@ def crosscheck(
     """
     model = as_model(model, reading, floats)
     model._require_finite("er.crosscheck")
-    states = given_states(states, state)
+    states = given_states(states, state, model)
+    if evolves_densities(model, states, floats):
+        raise InputError("a crosscheck needs state vectors. A mixed state or a deviation is for er.reduce.")
     if any(map(is_deviation, states)):
         raise InputError("a cross-check is about the orbit of state vectors, and takes no er.deviation")
     has_claim = any(claim is not None for claim in (basis, snapshots, spectrum, lanczos, dim))

@@ -50,6 +50,7 @@ from .cutoffs import (
 )
 from .doubts import warn_if_rounded
 from .orbits import Orbit
+from .reduction import ReducedModel
 from .results import Result, Subject
 from .sectors import Sector
 from .top_levels import WatchedBoson
@@ -308,7 +309,8 @@ def eigenstate(
     """The exact eigenstate of H(at) with the `level`-th lowest distinct energy.
 
     Args:
-        model: A `Model`, text, one operator, or a list or a dict of terms.
+        model: A `Model`, text, one operator, or a list or a dict of terms. A `ReducedModel` stands for
+            its full model, within its orbit.
         at: An exact value for each parameter.
         level: How many distinct energies lie below; 0 is the ground state.
         within: A state, a tuple of states, an orbit or a sector. Only the levels in that orbit or sector
@@ -335,6 +337,9 @@ def eigenstate(
         >>> er.eigenstate(er.Model.parse("X0 X1 + Y0 Y1 + Z0 Z1"), within="00").energy
         1
     """
+    if isinstance(model, ReducedModel) and within is None:
+        within = model
+        model = model._full_model
     model = as_model(model, reading, floats)
     with job(progress, executor), collected_notes() as notes:
         if within is None:

@@ -25,13 +25,14 @@ from .._model.points import read_point
 from .._numbers.integers import Array
 from .._numbers.numbers import Number
 from .._numbers.printing import sympy_latex
-from .._systems.given_models import Reading, as_model
+from .._systems.given_models import Reading, as_model, full_if_reduced
 from .cutoffs import orbit_touches
 from .doubts import new_doubts, warn_if_rounded
 from .results import Result, Subject, counted
 from .top_levels import WatchedBoson
 
 _ON_REVIVALS = "transfer() decides whether one is exact, and fidelity(times) shows approximate ones"
+_ON_TARGETS = "for the transfer to another state, give that state: transfer(target), or --target"
 _SHOWN_BITS = 80  # a table has longer numbers as decimals
 _SHOWN_DIM = 16  # up to this, the mean complexity takes no time, and is in the summary
 _SHOWN_COMPLEXITY_BITS = 4000  # and it must not be longer than this
@@ -49,7 +50,10 @@ class Transfer(Result):
 
     _brief = ("verdict", "time")
 
-    def __init__(self, chain: "Lanczos", decision: Decision, floats: FloatRecord) -> None:
+    def __init__(
+        self, chain: "Lanczos", decision: Decision, floats: FloatRecord, *, is_revival: bool = False
+    ) -> None:
+        self._is_revival = is_revival
         self._chain = chain
         self._decision = decision
         self._floats = floats
@@ -67,11 +71,22 @@ class Transfer(Result):
     @property
     def answer(self) -> str:
         """The verdict, in words."""
+        if self._is_revival:
+            return f"{self._on_revival()}\n{_ON_TARGETS}"
         if self.verdict == "yes":
             return f"the target is first reached exactly at t = {self.time}"
         if self.verdict == "never":
             return "the target is never reached exactly, though the state may come close"
         return "whether the target is ever reached exactly is undecided"
+
+    def _on_revival(self) -> str:
+        if self.verdict == "undecided":
+            return "whether the initial state ever returns exactly is undecided"
+        if self.verdict == "never":
+            return "the initial state never returns exactly, though it may come close"
+        if self.time == 0:
+            return "the initial state is an eigenstate, and never leaves"
+        return f"the initial state first returns exactly at t = {self.time}"
 
     @property
     def reason(self) -> str:
@@ -235,7 +250,8 @@ class Lanczos(Result):
                 warn_if_rounded(new_doubts(problem), "this verdict")
                 record += problem.given[0].floats
                 notes += problem.notes
-            return Transfer(self, decide_transfer(self._chain, problem), record)._noting(notes)
+            decision = decide_transfer(self._chain, problem)
+            return Transfer(self, decision, record, is_revival=target is None)._noting(notes)
 
     def to_latex(self) -> str:
         """All the exact coefficients, for LaTeX's math mode."""
@@ -318,6 +334,7 @@ def lanczos(
         >>> chain.b_squared, chain.mean_complexity
         ([4, 12, 32/9], 35/48)
     """
+    model, state = full_if_reduced(model, state)
     model = as_model(model, reading, floats)
     reader = model._reader(floats)
     with collected_notes() as notes:

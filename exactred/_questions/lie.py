@@ -22,7 +22,7 @@ from .._methods.words import Word
 from .._model.model import Model
 from .._model.pauli import PauliSum
 from .._numbers.numbers import Number
-from .._systems.given_models import ReadingWithFloats, as_model
+from .._systems.given_models import ReadingWithFloats, as_model, small_if_reduced
 from .doubts import tested_operator, warn_if_rounded
 from .results import Result, Subject, latex_count
 
@@ -286,7 +286,7 @@ def lie_algebra(
         >>> er.lie_algebra(er.models.ising(100, periodic=False).overparameterized()).type
         'so(200)'
     """
-    model = as_model(model, reading)
+    model = as_model(small_if_reduced(model), reading)
     with job(progress, executor):
         found = _on_bosons(model, method) if model._unbounded else LieAlgebra(model, method=method)
     warn_if_rounded(model.floats, "the Lie algebra")

@@ -20,8 +20,14 @@ from .._methods.orbits.unscaled_orbits import UnscaledBasis, contains
 from .._methods.problem import pose
 from .._methods.words import Word, by_length
 from .._model.fock_states import PastCutoffError
-from .._systems.densities import is_deviation
-from .._systems.given_models import ClosedModel, ReadingWithPoint, as_model_or_system, given_states
+from .._model.model import Model
+from .._systems.given_models import (
+    ClosedModel,
+    ReadingWithPoint,
+    as_model_or_system,
+    evolves_densities,
+    given_states,
+)
 from .._systems.lindbladian import Lindbladian, as_system
 from .cutoffs import orbit_touches
 from .doubts import final_record, new_doubts, warn_if_rounded
@@ -263,8 +269,8 @@ def orbit(
 
     Args:
         model: A `Model`, a `Lindbladian`, text, one operator, or a list or a dict of terms.
-        *states: The initial states. The default is the model's own. For a `Lindbladian`, a state may be a
-            density matrix. An `er.deviation` is taken by a closed model too.
+        *states: The initial states. The default is the model's own. A state may be mixed, or an
+            `er.deviation`.
         state: One initial state, by name.
         method: "auto" chooses. "closure" takes any model, and "direct" does so without primes. "occupation"
             is for interchangeable sites. "stabilizer" and "gramian" are for pure Pauli models. A
@@ -276,8 +282,8 @@ def orbit(
             some parameters are fixed first.
 
     Returns:
-        The orbit, with its proved dimension. For a `Lindbladian` or a deviation it is the reachable space of
-        operators.
+        The orbit, with its proved dimension. For a `Lindbladian`, a mixed state or a deviation it is the
+        reachable space of operators.
 
     Raises:
         InputError: There is no state, one is zero or cannot be read, or the method does not apply.
@@ -293,8 +299,9 @@ def orbit(
         (8, 64, False)
     """
     model = as_model_or_system(model, reading, floats)
-    states = given_states(states, state)
+    states = given_states(states, state, model)
     with job(progress, executor):
-        if isinstance(model, Lindbladian) or any(map(is_deviation, states)):
+        if evolves_densities(model, states, floats):
             return reachable_space(holding_orbit(as_system(model), states, floats), states, method, floats)
+        assert isinstance(model, Model)
         return Orbit(find_space(pose(holding_orbit(model, states, floats), states, floats), method))

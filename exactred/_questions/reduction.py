@@ -38,8 +38,13 @@ from .._numbers.enclosures import Enclosure
 from .._numbers.numbers import ONE, square_root
 from .._numbers.printing import sympy_latex
 from .._operators.parameters import CONSTANT_NAME
-from .._systems.densities import is_deviation
-from .._systems.given_models import ClosedModel, ReadingWithPoint, as_model_or_system, given_states
+from .._systems.given_models import (
+    ClosedModel,
+    ReadingWithPoint,
+    as_model_or_system,
+    evolves_densities,
+    given_states,
+)
 from .._systems.lindbladian import Lindbladian, as_system
 from .._systems.operator_lists import for_each_operator, named_observables
 from . import displays
@@ -106,6 +111,18 @@ class ReducedModel(SubspaceModel, SearchedResult):
         if isinstance(self._space, WaitingSpace) and self._space.deferred.is_waiting:
             found = self._on_classes.levels_of(self, values, count)
         return found or self._levels_in_own_space(values, count)
+
+    @property
+    def _full_model(self) -> Model:
+        model = self._space.problem.model
+        return model._uncut or model
+
+    def _only_state(self) -> Any:
+        """The initial state in the full model, for a question that is asked of this one."""
+        self._checked_initial(0)
+        problem = self._space.problem
+        problem.single()
+        return problem.given[0]
 
     @property
     def orbit(self) -> Orbit:
@@ -599,9 +616,9 @@ def reduce(
 
     Args:
         model: A `Model`, a `Lindbladian`, text, one operator, or a list or a dict of terms.
-        *states: The initial states. The default is the model's own. With `observables` or a `Lindbladian`, a
-            state may be a density matrix. An `er.sector` among them takes the place of the orbit, and then
-            the states must lie in it, and may be left out. Any model takes an `er.deviation`.
+        *states: The initial states. The default is the model's own. A state may be mixed, or an
+            `er.deviation`. An `er.sector` among them takes the place of the orbit, and then the states must
+            lie in it, and may be left out.
         state: One initial state, by name.
         observables: One operator, a list, or a dict of named ones. Only their expectation values are then
             kept.
@@ -614,7 +631,8 @@ def reduce(
 
     Returns:
         A `ReducedModel`. With `observables` it is the minimal `LinearModel` that gives their expectation
-        values. For a `Lindbladian` without them it is the `LinearModel` on the reachable space.
+        values. For a `Lindbladian` or a mixed state without them, it is the `LinearModel` on the reachable
+        space.
 
     Raises:
         InputError: There is no state, one is zero or cannot be read, or the method does not apply.
@@ -630,13 +648,13 @@ def reduce(
         [-2*B,  2*J]])
     """
     model = as_model_or_system(model, reading, floats)
-    states = given_states(states, state)
+    states = given_states(states, state, model)
     # A limit on time, an executor and a function for progress are meant for this call alone.
     may_wait = method == "auto" and seconds_left() is None and executor is None and not callable(progress)
     with job(progress, executor):
         if any(isinstance(state, Sector) for state in states):
             return _on_sector(model, states, observables, method, floats, reading.get("at"))
-        if isinstance(model, Lindbladian) or observables is not None or any(map(is_deviation, states)):
+        if observables is not None or evolves_densities(model, states, floats):
             ask = partial(
                 linear_model,
                 states=states,
@@ -648,6 +666,7 @@ def reduce(
             )
             system = as_system(model)
             return ask(system) if observables is None else or_on_orbit(ask, system, states, floats)
+        assert isinstance(model, Model)
         problem = pose(holding_orbit(model, states, floats), states, floats)
         if may_wait:
             in_frame = partial(closed_or_waiting, shows_progress=progress is True)

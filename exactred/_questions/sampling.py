@@ -37,7 +37,7 @@ from .._model.points import read_point
 from .._model.times import Time, listed, read_time
 from .._numbers.enclosures import enclose
 from .._numbers.numbers import Number
-from .._systems.given_models import Reading, as_model
+from .._systems.given_models import Reading, as_model, full_if_reduced
 from .cutoffs import orbit_touches
 from .doubts import warn_if_rounded
 from .results import Result, Subject, counted
@@ -294,6 +294,7 @@ def sampling(
         >>> found.eigenvalues, found.step("pi").spans, found.step("pi/sqrt(2)").spans
         ([-sqrt(2), sqrt(2)], True, False)
     """
+    model, state = full_if_reduced(model, state)
     model = as_model(model, reading, floats)
     reader = model._reader(floats)
     with collected_notes() as notes:

@@ -36,7 +36,7 @@ from .._methods.problem import Problem, pose
 from .._model.pauli import PauliSum
 from .._model.states import radical_vector, vector_state
 from .._numbers.integers import Array
-from .._systems.given_models import ReadingWithFloats, as_model, given_states
+from .._systems.given_models import ReadingWithFloats, as_model, given_states, small_if_reduced
 from .doubts import warn_if_rounded
 from .quantum_numbers import block_rows
 from .results import Subject, counted, latex_count
@@ -506,7 +506,7 @@ def decompose(
         >>> [tuple(block) for block in er.decompose(er.models.collective_rotation(4)).blocks]
         [(5, 1), (3, 3), (1, 2)]
     """
-    model = as_model(model, reading)
+    model = as_model(small_if_reduced(model), reading)
     model._require_finite("er.decompose")
     with job(progress, executor):
         decomposition = find_blocks(model, method)

@@ -560,6 +560,32 @@ def read_density(value: Any, dim: int | None, reader: OperatorReader) -> Density
     return Density(parts, dim, reading.floats, is_rounded, is_deviation(value))
 
 
+def _looks_mixed(value: Any) -> bool:
+    """Whether it has one of the forms in which a mixed state is given."""
+    if isinstance(value, SiteStates):
+        return any(map(is_mixed, value.factors))
+    if isinstance(value, str):
+        text = plain(value).strip()
+        has_mixed_site = bool(_LABEL.fullmatch(text.lower())) and MIXED in text.lower()
+        return has_mixed_site or "thermal" in text or bool(_OUTER.search(text) or _OPERATOR.search(text))
+    if isinstance(value, np.ndarray) and value.shape != value.shape[::-1]:
+        return False
+    return isinstance(value, Mixture | Density | ThermalState | Pending) or _is_matrix(value)
+
+
+def needs_density(value: Any, dim: int | None, reader: OperatorReader) -> bool:
+    """Whether this start of a closed model is a mixed state or a deviation. What reads as a vector is not."""
+    if is_deviation(value):
+        return True
+    if not _looks_mixed(value):
+        return False
+    try:
+        read_state(value, dim, reader)
+    except InputError:
+        return True
+    return False
+
+
 def reads_as_state(value: Any) -> bool:
     """Whether a test of membership should read it as a state. Any matrix or sum of operators is not."""
     if isinstance(value, str):

@@ -23,6 +23,7 @@ from .._model.model import Model, require_model
 from .._model.points import some_values
 from .._model.site_sums import Given
 from .._numbers.integers import Array
+from .densities import needs_density
 from .lindbladian import Lindbladian
 from .operator_lists import operator_list
 
@@ -37,6 +38,12 @@ _STATE_LABEL = re.compile(r"[01+-]+")
 _CURES = {
     "state": "A state goes to the model, to a method of the result, or to within= if the question has that.",
     "jumps": "Give er.Lindbladian(hamiltonian, jumps) as the model.",
+    "c_ops": "Give er.Lindbladian(hamiltonian, c_ops) as the model.",
+    "psi0": "The initial state is called state=.",
+    "rho0": "The initial state is called state=.",
+    "e_ops": "er.reduce takes observables=, and its result has expectation(operator, at, times).",
+    "observable": "er.reduce takes observables=, which may be one operator.",
+    "sector": "Give er.sector(model, labels) to er.reduce in place of a state, or to within=.",
 }
 
 
@@ -98,7 +105,10 @@ def _refuse_other_objects(given: Any) -> None:
     if isinstance(given, os.PathLike):
         raise _file_name_error(str(os.fspath(given)))
     if hasattr(given, "as_model"):
-        raise WrongTypeError(f"expected a model, not {brief(given)}. Its as_model() is one.")
+        raise WrongTypeError(
+            f"expected a model, not {brief(given)}. Give the full model, to ask about its sites and"
+            " operators. For the small matrices alone, its as_model() is one."
+        )
     if given is None or hasattr(given, "summary"):
         raise WrongTypeError(
             f"expected a model, not {brief(given)}. Give an er.Model, or text such as 'Z0 Z1 + h*X0'."
@@ -110,7 +120,10 @@ def _given_options(reading: Mapping[str, Any]) -> dict[str, Any]:
     known = list(ReadingWithFloats.__annotations__)
     for name in reading:
         if name not in known:
-            hint = _CURES.get(name, f"Beside its own, it takes these for its model: {', '.join(known)}.")
+            hint = _CURES.get(name) or (
+                f"Beside its own, it takes these for its model: {', '.join(known)}. A parameter's value goes"
+                f" in a dict, as in at={{{name!r}: 1}}."
+            )
             raise WrongTypeError(f"this question has no argument {name!r}. {hint}")
     return {name: value for name, value in reading.items() if value is not None and value is not False}
 
@@ -147,10 +160,50 @@ def as_model(given: Any, reading: Mapping[str, Any], floats: str | None = None) 
     return require_model(as_model_or_system(given, reading, floats))
 
 
-def given_states(states: Sequence[Any], state: Any) -> tuple[Any, ...]:
-    """The initial states of a call that takes several by position, or one as `state=`."""
+def small_if_reduced(given: Any) -> Any:
+    """For a question about the terms alone: a reduced model stands for its own small matrices."""
+    return given.as_model() if hasattr(given, "as_model") else given
+
+
+def full_if_reduced(given: Any, state: Any) -> tuple[Any, Any]:
+    """For a question about a state: a reduced model stands for the full model, and for its initial state.
+
+    So operators and targets are still written on the sites.
+    """
+    if not hasattr(given, "as_model"):
+        return given, state
     if state is None:
-        return tuple(states)
-    if states:
+        state = given._only_state()
+    elif isinstance(state, Mapping) and state.keys() <= set(given.parameters):
+        raise InputError("the second argument is a state. Give the parameters' values by name, as at=.")
+    return given._full_model, state
+
+
+def _lists_kets(value: Any, dim: int | None) -> bool:
+    """Whether it is a list of QuTiP's kets of the whole space. A list of arrays may be a matrix instead."""
+    if not isinstance(value, list | tuple) or not value:
+        return False
+    return all(getattr(ket, "isket", False) and ket.shape[0] == dim for ket in value)
+
+
+def given_states(
+    states: Sequence[Any], state: Any, model: Model | Lindbladian | None = None
+) -> tuple[Any, ...]:
+    """The initial states of a call that takes several by position, or one as `state=`.
+
+    With the model, a list of its kets is taken for several states.
+    """
+    if state is not None and states:
         raise InputError("give the initial state once: by position, or as state=")
-    return (state,)
+    given = tuple(states) if state is None else (state,)
+    closed = model.model if isinstance(model, Lindbladian) else model
+    if closed is not None and len(given) == 1 and _lists_kets(given[0], closed._dim):
+        return tuple(given[0])
+    return given
+
+
+def evolves_densities(model: Model | Lindbladian, states: Sequence[Any], floats: str | None) -> bool:
+    """Whether the system is open, or some start is no vector."""
+    if isinstance(model, Lindbladian):
+        return True
+    return any(needs_density(state, model._dim, model._reader(floats)) for state in states)

@@ -78,7 +78,7 @@ def test_its_reduced_model_is_saved_and_its_system_is_not(tmp_path):
         (lambda: er.deviation(er.basis_state([0])), "needs an operator"),
         (lambda: er.steady_states(er.Lindbladian(None, ["Z0"])).limit(er.deviation("Z0")), "deviation"),
         (lambda: er.steady_states(PAIR, {"w": 1, "g": 1}, within=er.deviation("Z0")), "deviation"),
-        (lambda: er.reduce("X0 X1", "0m"), "needs observables="),
+        (lambda: er.lanczos("X0 X1", "0m"), "is for er.reduce"),
         (lambda: er.reduce("X0 X2", "|01m> - |10m>", observables="Z0"), "singlet"),
         (lambda: er.sampling("X0", er.deviation("Z0")), "deviation"),
     ],

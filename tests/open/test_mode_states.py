@@ -105,8 +105,8 @@ def test_a_series_that_is_too_long_is_refused():
 
 def test_a_thermal_state_has_no_vector():
     model = er.Model({"w": "n0"}, sites="boson-20")
-    with pytest.raises(er.InputError, match="needs observables="):
-        er.orbit(model, er.thermal("1/4"))
+    with pytest.raises(er.InputError, match="is for er"):
+        er.lanczos(model, er.thermal("1/4"), [1])
     assert np.isclose(at_start(model, er.thermal("1/4"), "n0"), 0.25)
 
 

@@ -100,7 +100,7 @@ def test_a_name_is_no_hamiltonian(name):
         (lambda: er.reduce("+", TEXT), "model comes first"),
         (lambda: er.reduce(TEXT, "+", jumps=["Sm0"]), "er.Lindbladian"),
         (lambda: er.eigenstate(TEXT, AT, state="+"), "within="),
-        (lambda: er.algebra(er.reduce(TEXT, "+")), "as_model"),
+        (lambda: er.symmetries(er.reduce(TEXT, "+")), "as_model"),
         (lambda: er.algebra("Sp0.dag"), "column"),
     ],
 )

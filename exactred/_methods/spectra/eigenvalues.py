@@ -7,6 +7,8 @@ So each stays a root on its own, which is enough to compare it and to enclose it
 
 import itertools
 import math
+import operator
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
@@ -19,15 +21,13 @@ from ..._numbers.printing import root_to_sympy
 from ..._numbers.roots import Root, precisions
 
 _LONGEST_FORMULA = 60  # characters, from which an eigenvalue prints as a decimal
-_LOW_DEGREE = (
-    4  # past this there is seldom a formula in radicals, and `repr` says what the decimal stands for
-)
 
 
 class Eigenvalue:
     """An exact real eigenvalue, held as one root of its minimal polynomial.
 
-    It compares exactly with `==`, and `float()` rounds it.
+    It compares exactly with `==`, and `float()` rounds it. `+`, `-` and `/` give an exact `Number`, or with
+    a float a float. A long one prints as a decimal that ends in "...".
 
     Examples:
         >>> energy = er.eigenstate(er.Model.parse("X0 + Z0")).energy
@@ -75,6 +75,20 @@ class Eigenvalue:
             raise FloatRangeError
         return value
 
+    def _combined(self, operation: Callable[[Any, Any], Any], other: Any) -> Any:
+        if isinstance(other, float):
+            return operation(float(self), other)
+        return operation(self.exact(), other.exact() if isinstance(other, Eigenvalue) else other)
+
+    def __add__(self, other: Any) -> Any:
+        return self._combined(operator.add, other)
+
+    def __sub__(self, other: Any) -> Any:
+        return self._combined(operator.sub, other)
+
+    def __truediv__(self, other: Any) -> Any:
+        return self._combined(operator.truediv, other)
+
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Eigenvalue):
             return self._root == other._root
@@ -88,9 +102,17 @@ class Eigenvalue:
         return hash(Fraction(-below, leading * self._root.degree))
 
     def __repr__(self) -> str:
-        if self._root.degree <= _LOW_DEGREE:
-            return str(self)
-        return f"{self} (exact, a root of degree {self._root.degree})"
+        text = str(self)
+        if not text.endswith("..."):
+            return text
+        polynomial = str(self.minimal_polynomial)
+        if len(polynomial) < _LONGEST_FORMULA:
+            return f"{text} (exact, a root of {polynomial})"
+        return f"{text} (exact, a root of degree {self._root.degree})"
+
+    def __format__(self, spec: str) -> str:
+        """A format for floats, such as .4f, rounds it."""
+        return format(float(self) if spec.endswith(tuple("eEfFgG")) else str(self), spec)
 
     def __str__(self) -> str:
         if self._root.degree <= 2:
