@@ -9,6 +9,7 @@ import sys
 from typing import Any, TypeAlias
 
 from .._questions.results import Result, json_text, shown, table_text
+from .shell_wording import in_shell_words, shell_message
 
 # The result to print, more figures to print after it, and the object whose certificate is saved.
 Answer: TypeAlias = tuple[Result, dict[str, Any], Any]
@@ -24,15 +25,13 @@ def answer_text(result: Result, extras: dict[str, Any], options: argparse.Namesp
         return json_text(result.summary() | extras)
     # A result may print its small matrices. They are left out if they go to a file, or beside other figures.
     if not extras and getattr(options, "output", None) is None:
-        return str(result)
+        return in_shell_words(str(result))
     rows = {}
     for key, value in extras.items():
         rows[key] = "\n".join(value) if isinstance(value, Lines) else shown(value, limit=None)
-    return table_text(result._arranged(result._figure_rows() | rows))
+    return in_shell_words(table_text(result._arranged(result._figure_rows() | rows)))
 
 
 def tell(kind: str, message: str) -> None:
-    """Print a note, a warning or an error. The library words its cures for Python."""
-    if 'floats="' in message:
-        message += ' Here floats="snap" is written --floats snap.'
-    print(f"{kind}: {message}", file=sys.stderr)
+    """Print a note, a warning or an error."""
+    print(f"{kind}: {shell_message(message)}", file=sys.stderr)

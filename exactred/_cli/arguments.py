@@ -1,9 +1,8 @@
 """The command line's grammar: a function for each command, and one for each group of shared options."""
 
 import argparse
-import re
 from importlib import metadata
-from typing import Any, TypeAlias
+from typing import Any, NoReturn, TypeAlias
 
 from .._float_rules.float_reader import RULES
 from .._methods import algebra_methods
@@ -14,38 +13,24 @@ from .._methods.orbits import orbit_methods as orbits
 from .._questions.special_values import SPACES
 from .examples import EXAMPLES, add_examples
 from .gallery import GALLERY
-from .inputs import is_inline
 from .pictures import PICTURES
 
-# These options take values that may start with a minus sign, such as the state -+-.
-_SIGNED = (
-    "--state",
-    "--at",
-    "--step",
-    "--times",
-    "--forbidden",
-    "--observable",
-    "--jump",
-    "--omegas",
-    "--target",
-)
 _WITHOUT_CERTIFICATE = ("correlation", "sector", "levels", "modes", "formula", "couplings")
+_SELDOM_NEEDED = ("help", "certificate", "plot", "method", "json")
 _REDUCTIONS = tuple(dict.fromkeys((*orbits.METHODS, *OPERATOR_METHODS)))
 
-# The names that these have in Python. They are taken too, and are left out of --help.
-_OTHER_COMMAND_NAMES = {
-    "special-values": "special",
-    "orbit": "reduce",
-    "expectation": "evolve",
-    "steady-states": "steady",
-    "lie-algebra": "lie",
-    "commutant": "decompose",
-    "pauli-tests": "pauli",
-    "eigenstate-couplings": "couplings",
-}
-_OTHER_OPTION_NAMES = {"--observables": "--observable", "--states": "--state", "--jumps": "--jump"}
-
 _Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
+
+
+class _Parser(argparse.ArgumentParser):
+    """Follows an error with an example, which says more than the list of all options."""
+
+    def error(self, message: str) -> NoReturn:
+        if "required: MODEL" in message:
+            message += ". It is a Hamiltonian in quotes, a file or a name such as ising:4. For none, write 0."
+        command = self.prog.partition(" ")[2]
+        example = EXAMPLES[command or "evolve"][-1 if command == "verify" else 0]
+        self.exit(2, f"error: {message}\nexample: {example}\n`{self.prog} --help` says more.\n")
 
 
 class _Version(argparse.Action):
@@ -56,59 +41,31 @@ class _Version(argparse.Action):
         parser.exit()
 
 
-def with_usual_names(words: list[str]) -> list[str]:
-    """The same words, with the command and the options under the names that the grammar knows."""
-    renamed = []
-    for word in words:
-        option, equals, value = word.partition("=")
-        renamed.append(_OTHER_OPTION_NAMES.get(option, option) + equals + value)
-    if renamed:
-        renamed[0] = _OTHER_COMMAND_NAMES.get(renamed[0].replace("_", "-"), renamed[0])
-    return renamed
-
-
-def protect_signs(words: list[str]) -> list[str]:
-    """Put a space before each value that argparse would take for an option. Its reader strips that again."""
-    result = []
-    for previous, word in zip(["", *words], words):
-        option, equals, value = word.partition("=")
-        # A state such as --rl has no letters but r and l. Any other letter after -- makes an option's name.
-        is_option = re.match("--[a-z]*[a-km-qs-z]", word)
-        if previous in _SIGNED and word.startswith("-") and not is_option:
-            word = " " + word
-        elif option in _SIGNED and equals:
-            word = f"{option}= {value}"
-        elif re.match("-[^-]", word) and is_inline(word, has_sites=True):
-            word = " " + word
-        result.append(word)
-    return result
-
-
 def _reading(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--floats", choices=RULES, help="the rule that makes floats exact")
-    parser.add_argument(
-        "--order", choices=("left", "right"), help="the end of a label at which site 0 stands"
-    )
-    parser.add_argument(
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    group = parser.add_argument_group("how to read the model")
+    group.add_argument("--floats", choices=RULES, help="the rule that makes floats exact")
+    group.add_argument("--order", choices=("left", "right"), help="the end of a label at which site 0 stands")
+    group.add_argument(
         "--sites",
         metavar="KINDS",
         help="the number of qubits, or each site's kind, as in spin-1*8, boson*2 or boson-50,qubit*3",
     )
-    parser.add_argument(
+    group.add_argument(
         "--periodic", action="store_true", default=None, help="let an index such as i+1 wrap around in a sum"
     )
-    parser.add_argument("--edges", metavar="FILE", help="the bonds <i,j> of a sum: a file, or as in 0-1,1-2")
-    parser.add_argument("--wires", metavar="NAMES", help="the sites' numbers or names, as in 1..8 or a,b,c")
-    parser.add_argument(
+    group.add_argument("--edges", metavar="BONDS", help="the bonds <i,j> of a sum: a file, or as in 0-1,1-2")
+    group.add_argument("--wires", metavar="NAMES", help="the sites' numbers or names, as in 1..8 or a,b,c")
+    group.add_argument(
         "--adjoints",
         action="store_true",
         default=None,
         help="take each term that is not Hermitian with its adjoint",
     )
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
-    parser.add_argument("--max-memory", metavar="SIZE", help="raise the memory limit, as in 16GiB")
-    parser.add_argument("--max-digits", metavar="N", type=int, help="raise the limit on a numeral's length")
-    parser.add_argument(
+    group = parser.add_argument_group("limits")
+    group.add_argument("--max-memory", metavar="SIZE", help="raise the memory limit, as in 16GiB")
+    group.add_argument("--max-digits", metavar="N", type=int, help="raise the limit on a numeral's length")
+    group.add_argument(
         "--max-seconds", metavar="S", type=float, help="stop then, and print the lower bound proved so far"
     )
 
@@ -144,7 +101,7 @@ def _observables(parser: argparse.ArgumentParser, text: str) -> None:
         default=[],
         type=str.strip,
         metavar="[NAME=]OPERATOR",
-        help=f"{text}, as text or in a file; may be repeated",
+        help=f"{text}, as a file or as text, which may hold parameters; H is the energy; may be repeated",
     )
 
 
@@ -161,7 +118,11 @@ def _jumps(parser: argparse.ArgumentParser) -> None:
 
 def _point(parser: argparse.ArgumentParser, text: str = "a parameter's value") -> None:
     parser.add_argument(
-        "--at", action="append", default=[], metavar="NAME=VALUE", help=f"{text}; may be repeated"
+        "--at",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help=f"{text}. Several are written B=1,J=-0.5",
     )
 
 
@@ -197,13 +158,14 @@ def _question(
     commands: _Commands, name: str, text: str, methods: tuple[str, ...] = ()
 ) -> argparse.ArgumentParser:
     """A command about a model, with the options that all of those have."""
-    parser = commands.add_parser(name, help=text, description=text)
+    parser = commands.add_parser(name, help=text, description=text, usage="%(prog)s MODEL [options]")
     parser.add_argument(
         "model",
         nargs="+",
         metavar="MODEL",
-        help="a Hamiltonian as text or in a file; several, as one term each; or NAME:SIZE with any"
-        f" options, as in xxz:8,spin=1,periodic, where NAME is one of {', '.join(GALLERY)}",
+        help="a Hamiltonian as text, such as 'J*Z0 Z1 + h*X0', or in a file; several, as one term each; or"
+        " NAME:SIZE with any options, as in xxz:8,spin=1,periodic, where NAME is one of"
+        f" {', '.join(GALLERY)}",
     )
     saves = argparse.SUPPRESS if name in _WITHOUT_CERTIFICATE else "save the proof"
     parser.add_argument("--certificate", metavar="FILE", help=saves)
@@ -217,7 +179,12 @@ def _question(
 
 
 def _add_reduce(commands: _Commands) -> None:
-    parser = _question(commands, "reduce", "the orbit of a state, and the reduced model on it", _REDUCTIONS)
+    parser = _question(
+        commands,
+        "reduce",
+        "the smallest space that a state explores (its orbit), and the model on it",
+        _REDUCTIONS,
+    )
     _fixed_values(parser)
     _state(parser)
     _sector(parser)
@@ -255,7 +222,7 @@ def _add_evolve(commands: _Commands) -> None:
 
 
 def _add_levels(commands: _Commands) -> None:
-    text = "the lowest levels in a sector, in a state's orbit or in the whole space, in floating point"
+    text = "the lowest energy levels in floating point: of the whole space, a sector or a state's orbit"
     parser = _question(commands, "levels", text)
     _state(parser)
     _sector(parser)
@@ -356,7 +323,7 @@ def _add_lie(commands: _Commands) -> None:
 
 
 def _add_decompose(commands: _Commands) -> None:
-    text = "the blocks of the algebra, and a state's ranks in them"
+    text = "the blocks that all the terms share, and a state's ranks in them"
     parser = _question(commands, "decompose", text, block_methods.METHODS)
     _fixed_values(parser)
     _state(parser)
@@ -384,12 +351,16 @@ def _add_symmetries(commands: _Commands) -> None:
 
 
 def _add_pauli(commands: _Commands) -> None:
-    parser = _question(commands, "pauli", "the counting and rank tests, and the Pauli symmetries")
+    parser = _question(
+        commands, "pauli", "quick tests of whether a model of qubits reduces, and its Pauli symmetries"
+    )
     _fixed_values(parser)
 
 
 def _add_sampling(commands: _Commands) -> None:
-    parser = _question(commands, "sampling", "the cyclic subspace, and which snapshots span it")
+    parser = _question(
+        commands, "sampling", "the space that a state explores at one point, and which snapshots span it"
+    )
     _state(parser)
     _point(parser)
     parser.add_argument("--step", metavar="DT", type=str.strip, help="judge a uniform step, such as pi/2")
@@ -460,7 +431,7 @@ def _add_crosscheck(commands: _Commands) -> None:
 
 
 def _add_verify(commands: _Commands) -> None:
-    parser = commands.add_parser("verify", help="check a certificate")
+    parser = commands.add_parser("verify", help="check a certificate", usage="%(prog)s CERTIFICATE [options]")
     parser.add_argument("file", metavar="CERTIFICATE")
     parser.add_argument(
         "--model",
@@ -496,15 +467,23 @@ def _add_export_checker(commands: _Commands) -> None:
     parser.set_defaults(max_memory=None, max_digits=None, max_seconds=None)
 
 
+def command_parsers(parser: argparse.ArgumentParser) -> dict[str, argparse.ArgumentParser]:
+    """The grammar of each command, by name."""
+    (commands,) = [action for action in parser._actions if isinstance(action, argparse._SubParsersAction)]
+    return dict(commands.choices)
+
+
 def build_parser() -> argparse.ArgumentParser:
     """The whole grammar. --help lists the commands in this order."""
-    parser = argparse.ArgumentParser(
+    parser: argparse.ArgumentParser = _Parser(
         prog="exactred",
-        description="Exact, certified model reduction of quantum dynamics.",
+        description="Exact, certified model reduction of quantum dynamics. Give a command, and then a"
+        " Hamiltonian in quotes. Its operators carry their sites, as in X0, Sz1 or adag2, and other names are"
+        " parameters. `exactred COMMAND --help` lists a command's options, and ends with an example.",
         epilog="Exit status: 0 success; 1 a certificate or a cross-check failed; 2 bad input or a limit.",
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="print the version")
-    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND", title="commands")
     _add_reduce(commands)
     _add_evolve(commands)
     _add_sector(commands)
@@ -526,7 +505,9 @@ def build_parser() -> argparse.ArgumentParser:
     _add_crosscheck(commands)
     _add_verify(commands)
     _add_export_checker(commands)
-    add_examples(parser, [EXAMPLES[name][0] for name in ("reduce", "evolve")])
+    add_examples(parser, [EXAMPLES[name][0] for name in ("reduce", "evolve", "levels", "steady")])
     for name, command in commands.choices.items():
         add_examples(command, EXAMPLES[name])
+        # A command's own options come before those that are seldom needed.
+        command._optionals._group_actions.sort(key=lambda action: action.dest in _SELDOM_NEEDED)
     return parser

@@ -11,15 +11,19 @@ EXAMPLES = {
     ],
     "evolve": [
         "exactred evolve ising:8 --state + --at B=1,J=1/2 --observable X0 --times 0:2:5",
-        'exactred evolve small.toml --at h=1 --at "J=sin(2*t)" --times 0:10:101 -o table.csv',
+        'exactred evolve "h*Z0 + F*X0" --state 0 --at "h=1,F=sin(2*t)" --times 0:10:101 -o table.csv',
+        'exactred evolve "w*Z0/2" --jump gamma=Sm0 --state + --at w=1,gamma=0.1 --observable X0 --times 0,1',
     ],
     "sector": ["exactred sector heisenberg:12,periodic --sector Sz=0,k=0,R=1"],
-    "levels": ["exactred levels heisenberg:8,periodic --sector Sz=0 --at J=1 --count 3 --marginal 0"],
+    "levels": ["exactred levels heisenberg:8,periodic --sector Sz=0 --at J=1 --count 3 --observable 'Z0 Z1'"],
     "modes": ['exactred modes "Omega*X0/2" --jump gamma=Sm0 --state 1 --at Omega=2,gamma=1'],
     "observables": [
         'exactred observables "J*(X0 X1 + Y0 Y1)" --jump g=Z0 --jump g=Z1 --observable Z0 --matrices'
     ],
-    "steady": ['exactred steady 0 --jump "gamma=Sm0 + Sm1" --at gamma=1 --state 01'],
+    "steady": [
+        'exactred steady "Omega*X0/2" --jump gamma=Sm0 --at Omega=2,gamma=1 --observable Z0',
+        'exactred steady 0 --jump "gamma=Sm0 + Sm1" --at gamma=1 --state 01',
+    ],
     "correlation": [
         'exactred correlation "Omega*X0/2" --jump gamma=Sm0 -A Sp0 --at Omega=8,gamma=1 --omegas -12:12:7',
         'exactred correlation "Sz0 + 3*Sz1 + Sz0 Sz1/5" -A "Sp0 + Sp1" --state m --lines',
@@ -37,11 +41,14 @@ EXAMPLES = {
     "lanczos": ["exactred lanczos heisenberg:4,periodic --state 0101 --at J=1 --amplitude --revival"],
     "formula": [
         "exactred formula ising:4 --state +",
-        'exactred formula "O*X0/2 + D*Z0/2" --jump g=Sm0 --state 1 --observable Z0 --latex',
+        'exactred formula "O*X0/2 + D*Z0/2" --jump g=Sm0 --state 1 --observable "flux=g*Sp0 Sm0" --latex',
     ],
     "couplings": ['exactred couplings "a*X0 X1 + b*Y0 Y1 + c*Z0 Z1" --state 00'],
     "crosscheck": ["exactred crosscheck ising:4 --state + --dim 4"],
-    "verify": ["exactred verify proof.json --model ising:8 --state +"],
+    "verify": [
+        "exactred reduce ising:8 --state + --certificate proof.json",
+        "exactred verify proof.json --model ising:8 --state +",
+    ],
     "export-checker": ["exactred export-checker checker.py"],
 }
 

@@ -56,6 +56,16 @@ def _value_text(value: complex) -> str:
     return complex_text(complex(np.round(value, _DECIMALS)) + 0)
 
 
+def _level_table(columns: list[tuple[str, Array]]) -> Lines:
+    """A row for each level, under the columns' headings."""
+    padded = []
+    for heading, values in columns:
+        cells = [" ".join(heading.split()), *map(_value_text, values)]
+        width = max(map(len, cells))
+        padded.append([cell.rjust(width) for cell in cells])
+    return Lines(map("  ".join, zip(*padded)))
+
+
 def run_levels(model: Model, options: argparse.Namespace) -> Answer:
     """With no state and no sector, the levels are those of the whole space."""
     _refuse_certificate(options, "levels")
@@ -75,8 +85,7 @@ def run_levels(model: Model, options: argparse.Namespace) -> Answer:
     if options.json:
         columns = {name: _json_values(column) for name, column in values.items()}
         return low, {"floating_expectations": columns}, None
-    lines = Lines(f"{name} = {', '.join(map(_value_text, column))}" for name, column in values.items())
-    return low, {"expectations": lines}, None
+    return low, {"energies": _level_table([("energy", low.energies), *values.items()])}, None
 
 
 def run_modes(system: Model | Lindbladian | LinearModel, options: argparse.Namespace) -> Answer:

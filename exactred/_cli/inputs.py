@@ -3,7 +3,6 @@
 import argparse
 import os
 import re
-import sys
 from typing import Any
 
 from .._arithmetic.sparse import SparseMatrix
@@ -24,6 +23,7 @@ from .._systems.densities import deviation
 from .._systems.jumps import Several
 from .._systems.lindbladian import Lindbladian
 from .._systems.observable_sums import observable_sum
+from .answers import tell
 from .gallery import gallery_model, gallery_name
 
 _LISTED_WIDTH = 400  # characters: a few lines of parameters
@@ -32,7 +32,8 @@ _OPERATOR = re.compile(
     r"(?<![^\W\d])(?:(?:[XYZ]|S[xyzpm]|adag|cdag)_?[{(\[]?[0-9]|[IXYZ]+(?![\w/]))|\|[0-9]+><|[*+^\[⊗]"
 )
 _ON_PAPER = re.compile(r"\bsum\(|\\(?:sum|sigma|dag|hat|frac)|[∑†σ·]|_\{")
-_EDGE = re.compile(r" *(\w+) *- *(\w+) *")
+_EDGE = re.compile(r"(\w+) *- *(\w+)|\( *(\w+) *, *(\w+) *\)")  # 0-1 or (0, 1)
+_NEXT_ASSIGNMENT = re.compile(r"(?<=[\w)])[ ;]+(?=[^\W\d]\w* *=)")  # the gap in "B=1 J=2"
 _DEVIATION = re.compile(r"deviation\((.*)\)", re.DOTALL)
 _ON_KINDS = re.compile(r"(?<![^\W\d])[acn]_?[{(\[]?[0-9]")
 
@@ -57,9 +58,10 @@ def _lattice(options: argparse.Namespace) -> dict[str, Any]:
     given: dict[str, Any] = {"periodic": True} if options.periodic else {}
     if options.edges is not None:
         given["edges"] = options.edges
-        pairs = [_EDGE.fullmatch(piece) for piece in options.edges.split(",")]
-        if all(pairs) and not os.path.exists(options.edges):
-            given["edges"] = [(_node(pair[1]), _node(pair[2])) for pair in pairs if pair]
+        pairs = _EDGE.findall(options.edges)
+        is_listed = pairs and re.fullmatch(r"\[?[ ,;]*\]?", _EDGE.sub("", options.edges))
+        if is_listed and not os.path.exists(options.edges):
+            given["edges"] = [tuple(map(_node, filter(None, pair))) for pair in pairs]
     if options.wires is not None:
         given["wires"] = [_node(piece) for piece in options.wires.split(",")]
         if ends := re.fullmatch(r"([0-9]{1,9})\.\.([0-9]{1,9})", options.wires.strip()):
@@ -82,6 +84,22 @@ def _named(given: str) -> tuple[str, str]:
     if depth:
         last = given.rfind("=")
     return given[: max(last, 0)].strip(), given[last + 1 :].strip()
+
+
+def _listed_operators(values: list[str]) -> list[str]:
+    """The values of a repeated option, with lists such as X0,Z0 or g=Sm0,k=Z0 taken apart."""
+    operators = []
+    for value in values:
+        pieces = split_arguments(value)
+        is_list = len({bool(_named(piece)[0]) for piece in pieces}) == 1  # all have a name, or none has
+        for piece in pieces:
+            # Other commas are in a ket, an index or a decimal.
+            is_whole = all(piece.count(left) == piece.count(right) for left, right in ("{}", "[]", "<>"))
+            is_decimal = piece[0].isdigit() and "=" not in piece
+            if is_decimal or not is_whole or not is_inline(_named(piece)[1], has_sites=True):
+                is_list = False
+        operators += pieces if is_list and not os.path.exists(_named(value)[1]) else [value]
+    return operators
 
 
 def _inline_model(texts: list[str], options: argparse.Namespace) -> Model:
@@ -116,7 +134,7 @@ def _with_jumps(options: argparse.Namespace) -> Lindbladian:
     reader = model._reader(options.floats) if isinstance(model, Model) else OperatorReader(options.floats)
     reader.declare(sites)
     jumps: dict[str, Several] = {}
-    for given in options.jump:
+    for given in _listed_operators(options.jump):
         rate, text = _named(given)
         require_no_number(rate or "1", text)
         jumps.setdefault(rate or "1", Several()).append(_operator_or_file(text, reader, options))
@@ -128,7 +146,7 @@ def _tell_note(sentence: str, options: argparse.Namespace) -> None:
     """On standard error, unless it has been said there, as a guess is by its warning."""
     if sentence not in options.told:
         options.told.add(sentence)
-        print(f"note: {sentence}", file=sys.stderr)
+        tell("note", sentence)
 
 
 def _is_typed(options: argparse.Namespace) -> bool:
@@ -166,12 +184,15 @@ def read_model(options: argparse.Namespace) -> Any:
 
 def _read_model(options: argparse.Namespace) -> Any:
     words = options.model
-    if len(words) == 1 and not os.path.exists(words[0]) and (model := gallery_model(words[0])):
-        if options.sites is not None or _lattice(options):
+    if not os.path.exists(words[0]) and (model := gallery_model(words[0])):
+        if len(words) > 1:
+            stray = shorten(words[1].strip())
+            raise InputError(f"a gallery model stands alone, so {stray!r} needs an option, such as --state")
+        if options.sites is not None or _lattice(options).keys() - {"periodic"}:
             raise InputError(
                 "a gallery model has its own sites. Choose them as in heisenberg:8,spin=1,periodic."
             )
-        return model
+        return gallery_model(f"{words[0]},periodic") if options.periodic else model
     inline = [is_inline(word, has_sites=options.sites is not None) for word in words]
     if all(inline):
         return _inline_model([word.strip() for word in words], options)
@@ -222,7 +243,7 @@ def read_observables(system: Model | Lindbladian, options: argparse.Namespace) -
     """From OPERATOR or NAME=OPERATOR. An operator is a file, or text that may hold the parameters."""
     model = system if isinstance(system, Model) else system.model
     observables = {}
-    for given in options.observable:
+    for given in _listed_operators(options.observable):
         name, text = _named(given)
         if (name := name or text) in observables:
             raise InputError(f"two observables are named {shorten(name)!r}. Give each once.")
@@ -234,7 +255,7 @@ def read_observables(system: Model | Lindbladian, options: argparse.Namespace) -
 
 
 def read_point(options: argparse.Namespace) -> dict[str, str]:
-    return assignments([piece for text in options.at for piece in split_arguments(text)])
+    return assignments(split_arguments(_NEXT_ASSIGNMENT.sub(",", ",".join(options.at))))
 
 
 def read_floating(path: str | None) -> Any:

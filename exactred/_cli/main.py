@@ -6,7 +6,6 @@ Whatever can be refused is refused before the long work, and the result is print
 
 import argparse
 import io
-import re
 import signal
 import sys
 import warnings
@@ -26,7 +25,6 @@ from .._questions.results import json_text
 from . import closed_systems
 from .alarm import alarm
 from .answers import Answer, answer_text, tell
-from .arguments import build_parser, protect_signs, with_usual_names
 from .correlation_command import run_correlation
 from .evolution import evolve
 from .floating_answers import run_levels, run_modes
@@ -34,6 +32,7 @@ from .formula_commands import run_couplings, run_formula, run_lanczos
 from .inputs import names_deviation, read_model, read_point, read_states
 from .open_commands import measured, observable_space, steady
 from .outputs import require_writable, write_files
+from .reading_words import read_options
 from .sector_command import require_closed_for_sector, run_sector
 from .special_command import run_special
 from .symmetries_command import find_symmetries
@@ -59,7 +58,6 @@ _QUESTIONS: dict[str, Callable[[Any, argparse.Namespace], Answer]] = {
     "symmetries": find_symmetries,
     "pauli": closed_systems.run_pauli,
 }
-_CUTOFF_ADVICE = re.compile('as in sites=(?="[^"]*boson-[^"]*"[.])')  # as `Sites.cutoff_advice` is quoted
 _FOR_OPEN_SYSTEMS = (
     "reduce",
     "evolve",
@@ -128,7 +126,7 @@ def _run(options: argparse.Namespace) -> int:
 def main(words: Sequence[str] | None = None) -> int:
     """Run the command on these words, or on those of the process, and return its exit status."""
     given = list(sys.argv[1:] if words is None else words)
-    options = build_parser().parse_args(protect_signs(with_usual_names(given)))
+    options = read_options(given)
     options.told = set()  # what has been said on standard error, which the table of results does not repeat
 
     def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
@@ -145,8 +143,7 @@ def main(words: Sequence[str] | None = None) -> int:
             warnings.showwarning = show_warning
             return _run(options)
     except (ExactredError, MemoryError) as error:
-        message = _CUTOFF_ADVICE.sub("as in --sites ", str(error))
-        tell("error", message or "the machine ran out of memory")
+        tell("error", str(error) or "the machine ran out of memory")
         return 2
 
 

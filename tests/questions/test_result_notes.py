@@ -88,4 +88,5 @@ def test_notes_on_states_observables_and_points_are_kept():
 def test_the_command_prints_the_notes(words, capsys):
     assert main([words[0], IDLE, *words[1:]]) == 0
     (sentence,) = er.Model.parse(IDLE).notes
-    assert (json.dumps(sentence) if "--json" in words else sentence) in capsys.readouterr().out
+    in_shell = sentence.replace("sites=", "--sites ")
+    assert (json.dumps(sentence) if "--json" in words else in_shell) in capsys.readouterr().out
