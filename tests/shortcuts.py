@@ -8,6 +8,7 @@ import numpy as np
 from exactred._certificates import graded, open_systems
 from exactred._closure import grading, lower_bound, subspace
 from exactred._frames import lattice_frames
+from exactred._methods.blocks import sector_search
 from exactred._methods.open import operator_closures, steady_spaces
 
 THRESHOLDS = [
@@ -24,6 +25,11 @@ THRESHOLDS = [
 BY_CLASSES = (lattice_frames, "_FEW_STATES", 0)
 # No search for strings is given a turn before the kets and the bras have had theirs.
 BY_PAIRS = [(operator_closures.FrameRace, "_ends_within", lambda *arguments: False)]
+BY_SECTOR_PAIRS = [
+    (operator_closures, "_STRINGS_BEFORE_SECTORS", 0),
+    (operator_closures, "_PAIRS_PER_STRING", 10**9),
+    (sector_search, "_SMALLEST_SPLIT", 0),
+]
 BY_DARK_SPACE = (steady_spaces, "_FEW_LEVELS", 0)
 OVER_RATIONALS = (open_systems, "_MOST_CLASSES_WITH_I", 0)
 NO_FORCING = (lower_bound, "_FORCED_SHARE", 0)

@@ -16,6 +16,7 @@ from .._methods.open.minimal_models import LinearSystem, linear_system
 from .._methods.open.open_problem import OpenProblem
 from .._methods.open.operator_closures import OperatorClosure
 from .._methods.open.pair_frames import PairFrame
+from .._methods.open.sector_pairs import PairClosure
 from .._methods.witnesses import ClosureWitness
 from .._model.mode_states import CoherentState, ModeState
 from .._numbers.numbers import POWERS_OF_I, Number
@@ -217,6 +218,24 @@ def space_certificate(space: OperatorClosure) -> Certificate:
     if space.problem.system._uncut:
         space = on_own_units(space.problem)
     return _certify("observables" if space.is_dual else "reachable", dim, space)
+
+
+def pairs_certificate(space: PairClosure) -> Certificate:
+    """The dimension of an observable space, on pairs of sectors."""
+    sectors = space.sectors
+    groups = space.groups
+    shapes = np.column_stack([sectors.sizes, sectors.copies])
+    witness = {
+        "method": NeedsVersion3("sector pairs"),
+        "split": {"sectors": shapes, "basis": sectors.basis, "pivots": sectors.pivots, "prime": groups.prime},
+        "scalars": [scalar.T for scalar in sectors.scalars],
+        "factors": groups.factors,
+        "member": groups.member,
+        "groups": groups.labels,
+        "space": OverRationals(closure_entry(space.closure)),
+    }
+    stated = open_problem_entry(space.problem)
+    return Certificate(encode_document("observables", {"dim": space.dim}, stated, witness, needs_phases=True))
 
 
 def minimal_certificate(system: LinearSystem) -> Certificate:

@@ -110,6 +110,7 @@ METHODS_SINCE_3 = {
     ("special orbit", "minors"): ("special", "ORBIT"),
     ("special algebra", "minors"): ("special", "ALGEBRA"),
     ("special lie", "minors"): ("special", "LIE"),
+    ("observables", "sector pairs"): ("sector_pairs", "OBSERVABLES"),
     ("reachable", "bosons"): ("bosons", "REACHABLE"),
     ("observables", "bosons"): ("bosons", "OBSERVABLES"),
     ("minimal", "bosons"): ("bosons", "MINIMAL"),

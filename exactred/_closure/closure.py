@@ -201,11 +201,11 @@ class Closure:
         """
         maps = []
         for matrix in self.maps:
-            values = _without_i(matrix.values)
+            values = without_i(matrix.values)
             if values is None:
                 return None
             maps.append(matrix.with_values(values))
-        starts = _without_i(self.starts.values)
+        starts = without_i(self.starts.values)
         if starts is None or self.hints or self.basis_field != RATIONALS:
             return None
         return replace(self, maps=maps, starts=ExactMatrix(starts))
@@ -218,7 +218,7 @@ class Closure:
         return bound if bound.dim == self.dim else None
 
 
-def _without_i(values: Coordinates) -> Coordinates | None:
+def without_i(values: Coordinates) -> Coordinates | None:
     """Rational numbers as they are, and i times rational ones divided by i. None for any others."""
     # Nothing is cancelled, since the bound is about these very numerators.
     if not values.parts[1:].any():

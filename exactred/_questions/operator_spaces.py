@@ -10,12 +10,13 @@ from .._arithmetic.radicals import AnyMatrix, Shown
 from .._arithmetic.sparse import SparseMatrix
 from .._base.jobs import Progress, job
 from .._certificates.certificate import Certificate
-from .._certificates.open_systems import space_certificate
+from .._certificates.open_systems import pairs_certificate, space_certificate
 from .._float_rules.float_record import FloatRecord
 from .._methods.open.frame_operators import named_coordinates, operators
 from .._methods.open.minimal_models import linear_system
 from .._methods.open.open_problem import Converter, pose_open, read_observable
-from .._methods.open.operator_closures import OperatorClosure, find_operator_space
+from .._methods.open.operator_closures import OperatorClosure, find_observable_space, find_operator_space
+from .._methods.open.sector_pairs import PairClosure
 from .._methods.words import Word, by_length, spell
 from .._model.fock_states import PastCutoffError
 from .._model.points import read_some_values
@@ -46,24 +47,30 @@ class OperatorSpace(Result):
 
     _brief = ("kind", "dim", "ambient_dim", "method")
 
-    def __init__(self, space: OperatorClosure) -> None:
-        self._space = space
+    def __init__(self, space: OperatorClosure | PairClosure) -> None:
+        self._found = space
         self._system = space.problem.system
+
+    @cached_property
+    def _space(self) -> OperatorClosure:
+        """The space in a frame of strings, which its basis refers to. Pairs of sectors put that off."""
+        found = self._found
+        return find_operator_space(found.problem) if isinstance(found, PairClosure) else found
 
     @property
     def kind(self) -> str:
         """Which space it is: "reachable" or "observable"."""
-        return "observable" if self._space.is_dual else "reachable"
+        return "observable" if self._found.is_dual else "reachable"
 
     @property
     def dim(self) -> int:
         """The proved dimension."""
-        return self._space.dim
+        return self._found.dim
 
     @property
     def ambient_dim(self) -> int:
         """d², the dimension of all operators. It is `math.inf` if a boson has no cut-off."""
-        return self._space.problem.ambient_dim  # type: ignore[no-any-return]
+        return self._found.problem.ambient_dim  # type: ignore[no-any-return]
 
     @property
     def is_proper(self) -> bool:
@@ -72,30 +79,34 @@ class OperatorSpace(Result):
 
     @property
     def method(self) -> str:
-        """The coordinates in which it was found, such as "Pauli strings" or "counts of matrix units"."""
-        return self._space.method
+        """The coordinates in which it was found, such as "Pauli strings" or "counts of matrix units".
+
+        With "pairs of sectors", the basis, the terms and `in` are worked out in strings when they are first
+        asked for, which can take much longer than the dimension did.
+        """
+        return self._found.method
 
     @property
     def floats(self) -> FloatRecord:
         """The rule for floats, and what it did."""
-        return self._space.problem.floats
+        return self._found.problem.floats
 
     def _touches(self, boson: WatchedBoson) -> bool:
-        if self._space.problem.has_deviation:
-            state = bounding_state(self._space.problem)
+        if self._found.problem.has_deviation:
+            state = bounding_state(self._found.problem)
             return state is None or state.touches(boson)
         # An observable space holds for all states, and so for those on the highest level.
-        return self._space.is_dual or reachable_touches(self._space, boson)
+        return self._found.is_dual or reachable_touches(self._space, boson)
 
     def _cutoff_sentence(self, sites: str) -> str:
-        if self._space.is_dual:
+        if self._found.is_dual:
             return super()._cutoff_sentence(sites)
         return f"the states reach the cut-off of {sites}, so more levels may give a larger space"
 
     @property
     def words(self) -> list[Word]:
         """Words in the terms' names that make a basis out of the states, or out of the observables."""
-        return spell(self._space.closure.steps, list(self._system._terms))
+        return spell(self._found.closure.steps, list(self._system._terms))
 
     @property
     def layers(self) -> list[list[Word]]:
@@ -106,8 +117,8 @@ class OperatorSpace(Result):
         """The exact basis that `terms` refers to.
 
         Returns:
-            Pauli sums if the method is Pauli strings, sums of normal-ordered products if a boson has no
-            cut-off, and otherwise matrices.
+            Pauli sums if it is worked out in Pauli strings, sums of normal-ordered products if a boson has
+            no cut-off, and otherwise matrices.
 
         Raises:
             LimitError: They are too large to write out. `coordinates()` is not.
@@ -116,7 +127,7 @@ class OperatorSpace(Result):
             >>> er.observables(er.Model({"w": "Z0"}), "X0").basis()
             [X0, Y0]
         """
-        return operators(self._space.problem.layout, self._space.frame, self._space.closure.basis())
+        return operators(self._found.problem.layout, self._space.frame, self._space.closure.basis())
 
     def coordinates(self) -> tuple[list[str], AnyMatrix]:
         """The same basis in a short form, for any number of sites.
@@ -167,9 +178,9 @@ class OperatorSpace(Result):
 
     def __contains__(self, value: Any) -> bool:
         system = self._system
-        converter = Converter(self._space.problem.layout)
+        converter = Converter(self._found.problem.layout)
         reader = system._reader(self.floats.rule)
-        if not self._space.is_dual and reads_as_state(value):
+        if not self._found.is_dual and reads_as_state(value):
             reader.where = "the state"
             try:
                 operand = converter.density(read_density(value, system.dim, reader))
@@ -186,17 +197,18 @@ class OperatorSpace(Result):
 
     def certificate(self) -> Certificate:
         """A proof of the dimension, which `er.verify` checks and can tie to the system."""
-        return space_certificate(self._space)
+        found = self._found
+        return pairs_certificate(found) if isinstance(found, PairClosure) else space_certificate(found)
 
     @property
     def _subject(self) -> Subject:
-        return self._space.problem
+        return self._found.problem
 
     @property
     def answer(self) -> str:
         """What the space is good for, in words."""
         operators = counted(self.dim, "operator")
-        if self._space.is_dual:
+        if self._found.is_dual:
             return f"the equations of motion close on {operators}"
         return f"the state stays in the span of {operators}"
 
@@ -236,7 +248,8 @@ def observables(
     Args:
         system: A `Lindbladian`, or a `Model` for the Heisenberg picture of a closed system.
         *operators: The observables, one by one or in a list. They need not be Hermitian.
-        method: "strings" works in Pauli strings, "units" in matrix units, and "auto" in whichever are fewer.
+        method: "strings" works in Pauli strings, "units" in matrix units, and "auto" in whichever are fewer,
+            or for a large space of a closed model in pairs of sectors.
         floats: The rule for floats.
         progress: True for a bar, or a function of (stage, done, total).
         executor: Where independent tasks run.
@@ -263,4 +276,4 @@ def observables(
         given = operators[0] if len(operators) == 1 else list(operators)
         problem = pose_open(system, None, [] if given is None else given, floats)
         warn_if_rounded(problem.floats, "the observable space", at_point=problem.system._has_joint_terms)
-        return OperatorSpace(find_operator_space(problem, method))
+        return OperatorSpace(find_observable_space(problem, method))

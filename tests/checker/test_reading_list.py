@@ -52,7 +52,8 @@ def depth(file):
 
 
 def test_no_chain_of_imports_is_longer_than_six():
-    extensions = {"lie_blocks", "commuting_sectors", "ranks", "bosons"}  # the methods that build on another
+    # The methods that build on another.
+    extensions = {"lie_blocks", "commuting_sectors", "ranks", "bosons", "sector_pairs"}
     allowed = {
         file: 6 + (file.parent.name == "methods" and file.stem in extensions)
         for file in CHECKER.rglob("*.py")

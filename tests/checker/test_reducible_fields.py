@@ -12,7 +12,7 @@ from fractions import Fraction
 from types import SimpleNamespace
 
 import pytest
-from shortcuts import eagerly
+from shortcuts import BY_SECTOR_PAIRS, eagerly
 
 import exactred as er
 from exactred._checker.main import METHODS
@@ -230,6 +230,7 @@ def forgeries(key, honest, values):
 
 def test_every_kind_and_method_has_a_case():
     open_cases = [(kind, "operators") for kind in OPEN_CASES]
+    open_cases.append(("observables", "sector pairs"))
     boson_cases = [(kind, "bosons") for kind in BOSON_CASES]
     steady_cases = [("steady", method) for method in STEADY_CASES]
     assert {*CASES, *SPECIAL_CASES, *open_cases, *steady_cases, *boson_cases} == set(METHODS)
@@ -267,6 +268,19 @@ def test_an_accepted_claim_about_operators_is_true_at_the_root(kind):
         is_true = document["claim"]["dim"] == (turning if values[root] else still)
         outcomes.add((is_true, er.verify(json.dumps(document)).status))
     assert outcomes - {(True, "invalid")} == {(True, "valid"), (False, "invalid")}
+
+
+@pytest.mark.parametrize("root", [0, 1])
+def test_pairs_of_sectors_take_only_coefficients_that_are_the_same_at_both_roots(root):
+    with eagerly(*BY_SECTOR_PAIRS):
+        honest = er.observables(er.models.ising(3), "Z0").certificate().to_dict()
+    statuses = []
+    for values in ((1, 1), (1, 0), (0, 1)):
+        document = copy.deepcopy(honest)
+        document["problem"]["field"] = field(root, True)
+        document["problem"]["observables"][0]["terms"] = [["Z0", at_roots(*values, True)]]
+        statuses.append(er.verify(json.dumps(document)).status)
+    assert statuses == ["valid", "invalid", "invalid"]
 
 
 @pytest.mark.parametrize("kind", BOSON_CASES)

@@ -53,7 +53,14 @@ from exactred._methods.explaining import block_spectra, commutant_bases, shared_
 from exactred._methods.formulas import lanczos_chains, parameter_formulas, perfect_transfer
 from exactred._methods.lie import block_algebras, lie_spaces, matrix_commutators, obstructions, simple_ideals
 from exactred._methods.lie import pauli_sum_algebras as lie_sums
-from exactred._methods.open import dark_spaces, draining, moment_limits, monomial_search, steady_kernels
+from exactred._methods.open import (
+    dark_spaces,
+    draining,
+    moment_limits,
+    monomial_search,
+    sector_pairs,
+    steady_kernels,
+)
 from exactred._methods.open.open_problem import OpenProblem
 from exactred._methods.orbits import finite_orbits
 from exactred._methods.sectors import graded_kernels, label_reading
@@ -533,6 +540,11 @@ SYMMETRIES = [
         "a permutation of the levels keeps each term of L: an open system's level maps",
         passing(lindblad_forms, "_keeps_forms"),
         weak.a_shift_of_the_levels_that_moves_a_jump,
+    ),
+    Check(
+        "the sectors' vectors are a basis on which the terms act as stated: an observable space",
+        passing(sector_pairs.RepeatedSectors, "is_basis_for"),
+        sectors.sectors_of_another_model,
     ),
     Check(
         "the chosen symmetries are a whole basis: the commutant's basis",

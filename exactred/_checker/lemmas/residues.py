@@ -69,6 +69,14 @@ class Residues:
             row[k] = (row[k] + constant) % self.prime
         return total
 
+    def nested(self, forms: list[Vector], generators: Sequence[Square]) -> Square:
+        """The nest … [f3, [f1, f0] + f2] + f4 of combinations of the generators."""
+        member, *later = (self.affine([0, *form], generators) for form in forms)
+        for outer, added in zip(later[::2], later[1::2]):
+            terms = [self.compose(member, outer), self.compose(outer, member), added]
+            member = self.affine([0, 1, self.prime - 1, 1], terms)
+        return member
+
     def polynomial_at(self, monic: Vector, matrix: Square) -> Square:
         value, times_matrix = self.affine([monic[-2], 1], [matrix]), self.action(matrix)
         for coefficient in monic[-3::-1]:

@@ -11,18 +11,9 @@ from ..lemmas.gaps import has_distinct_gaps
 from ..lemmas.norton import Simple
 from ..lemmas.operator_maps import is_start
 from ..lemmas.ranks import Matrix, Vector, passes_rank_test
-from ..lemmas.residues import Residues, Square
+from ..lemmas.residues import Residues
 from ..problem import Method, Problem, read_matrix, read_rows
 from .modules import MODULES_KEYS, proved_modules
-
-
-def _member(ring: Residues, forms: list[Vector], generators: Sequence[Square]) -> Square:
-    """The nest … [f3, [f1, f0] + f2] + f4 of combinations of the generators."""
-    member, *later = (ring.affine([0, *form], generators) for form in forms)
-    for outer, added in zip(later[::2], later[1::2]):
-        terms = [ring.compose(member, outer), ring.compose(outer, member), added]
-        member = ring.affine([0, 1, ring.prime - 1, 1], terms)
-    return member
 
 
 def _module_traces(ring: Residues, modules: Sequence[Simple], generator: int) -> Vector:
@@ -98,7 +89,7 @@ def blocks_dim(problem: Problem, witness: dict[str, Any]) -> dict[str, Any]:
     ):
         require(len(nest) % 2, "a member has an even number of forms")
         forms = [ring.read(form, "a member's form", len(found.matrices)) for form in nest]
-        matrices = [_member(ring, forms, each.generators) for each in modules if each.dim > each.degree]
+        matrices = [ring.nested(forms, each.generators) for each in modules if each.dim > each.degree]
         require(has_distinct_gaps(ring, matrices), "the member's gaps are not distinct")
 
     starts = [is_start(problem, each) for each in problem.generators]

@@ -35,7 +35,7 @@ def closure_dim_of(
     return space_dim(field, witness, rules, vectors)
 
 
-def _rational(field: Field, table: dict[Any, Scalar]) -> dict[Any, Scalar]:
+def made_rational(field: Field, table: dict[Any, Scalar]) -> dict[Any, Scalar]:
     """A map or a start over ℚ: as it is, or else divided by i. That changes no closure."""
     field.budget.spend(10 * len(table))
     field.budget.hold(len(table), 100)
@@ -94,8 +94,8 @@ def operator_space(problem: OpenProblem, witness: dict[str, Any], side: str) -> 
     maps = [frame.matrix(each) for each in terms]
     field = problem.field
     if witness.get("rational"):
-        maps = [_rational(field, matrix) for matrix in maps]
-        starts = [_rational(field, start) for start in starts]
+        maps = [made_rational(field, matrix) for matrix in maps]
+        starts = [made_rational(field, start) for start in starts]
         field = Field({"polynomial": [0, 1]}, field.budget)
     return OperatorSpace(
         field, frame.form, maps, closure_dim_of(field, witness["space"], maps, starts, frame.size)
@@ -153,7 +153,7 @@ def pairing_rank(problem: OpenProblem, witness: dict[str, Any], space: OperatorS
     forms = []
     for operand in problem.operands("states" if side == "observables" else "observables"):
         traces = space.form(operand)
-        forms.append(restricted(_rational(problem.field, traces) if witness.get("rational") else traces))
+        forms.append(restricted(made_rational(problem.field, traces) if witness.get("rational") else traces))
     if "forms" not in witness:
         require(not any(forms), "the witness has no forms, but an expectation value is not zero")
         return 0

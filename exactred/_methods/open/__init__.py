@@ -8,6 +8,7 @@ picture. We call these the two *sides* of a problem.
     open_problem       reads the states and the observables, and writes them as products on sites
     operator_closures  finds one side's space, in a frame of operator strings
     pair_frames        for a closed model, such a frame from one search among kets and one among bras
+    sector_pairs       for a closed model, the observable space's dimension from its sectors, with no strings
     monomial_search    the search for a side's space where a boson has no cut-off, and the strings are endless
     minimal_models     divides that space by what the other side cannot see
     frame_operators    turns vectors of a frame back into the operators that users see

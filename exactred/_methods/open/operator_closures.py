@@ -7,7 +7,7 @@ that frame and proves it, as for a closed model.
 The number of strings depends greatly on the letters, which are Pauli-like ones or matrix units, and on the
 side that is closed. There is no telling in advance, so all the searches race. The winner decides the cost and
 the coordinates, and no dimension that is reported. For a closed model's states, a long race is joined by the
-frame of `pair_frames.py`.
+frame of `pair_frames.py`, and for its observables by that of `sector_pairs.py`.
 
 Where a boson has no cut-off there is no race. States are no finite sums of monomials, so it is always the
 observables that are closed.
@@ -35,6 +35,7 @@ from ..._superoperators.working_sites import WorkingSites
 from .monomial_search import MonomialSearch
 from .open_problem import OpenProblem
 from .pair_frames import PairSearch, has_halves, unit_basis
+from .sector_pairs import PairClosure, SectorPairs
 
 METHODS = ("auto", "strings", "units")
 REACHABLE_DIM = "the reachable space's dimension"
@@ -45,6 +46,10 @@ _FEW_LIFTED = 256  # entries of a basis: so few cost less to lift than a look at
 _FEW_STRINGS = 256  # up to here speed is no concern, and Pauli strings give real equations that read well
 # Up to here the race is short, and a frame of kets and bras is not worth a certificate of version 3.
 _MANY_STRINGS = 1024
+# Up to here strings close within about a second, so a closed model's sectors are not looked for.
+_STRINGS_BEFORE_SECTORS = 4096
+# Strings are kept if pairs of sectors have this many coordinates for each, as they do for free particles.
+_PAIRS_PER_STRING = 4
 _BYTES_PER_PAIR = 4096  # of a ket and a bra, with a margin for time. By default there are at most 1024 kets.
 # Writing out an entry of a state is cheap beside listing a string's images in each search of the race.
 _ENTRIES_PER_STRING = 32
@@ -260,6 +265,15 @@ class FrameRace:
             return None
         return None if self._ends_within(search.coordinate_count) else search
 
+    def sector_pairs(self) -> SectorPairs | None:
+        """The observables on pairs of sectors, if those apply and no search for strings is quicker."""
+        if self._ends_within(_STRINGS_BEFORE_SECTORS):
+            return None
+        pairs = SectorPairs.of(self._problem, most_strings())
+        if pairs is None or self._ends_within(int(pairs.widths.sum()) // _PAIRS_PER_STRING):
+            return None
+        return pairs
+
     @cached_property
     def classes(self) -> OperatorClosure:
         """The span of the classes, in the frame that is found first."""
@@ -341,3 +355,12 @@ def find_operator_space(problem: OpenProblem, method: str = "auto") -> OperatorC
             raise InputError('a boson with no cut-off has no matrix units to work in. Use method="auto".')
         return monomial_closure(problem, problem.superoperators, None if problem.states else OBSERVABLE_DIM)
     return FrameRace(problem, method).closure()
+
+
+def find_observable_space(problem: OpenProblem, method: str = "auto") -> OperatorClosure | PairClosure:
+    """The same for a problem with no states. On pairs of sectors it has words, but no basis of operators."""
+    if method != "auto" or problem.is_unbounded:
+        return find_operator_space(problem, method)
+    race = FrameRace(problem)
+    pairs = race.sector_pairs()
+    return race.closure() if pairs is None else pairs.closure(OBSERVABLE_DIM)
