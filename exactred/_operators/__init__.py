@@ -26,5 +26,6 @@ The operators:
 The parameters:
 
 - `parameters.py`: the monomial that multiplies each term.
+- `factors.py`: the functions that a monomial may hold, such as 1/U and cos(phi).
 - `sympy_symbols.py`: their symbols.
 """
