@@ -63,16 +63,18 @@ def model_arrays(parameters: Parameters, generators: Mapping[str, Any], size: in
     constant = stacked("constant", constants or [scipy.sparse.csr_array((size, size))], size)
     if "constant" in constant:
         constant["constant"] = constant["constant"][0]  # one matrix, and not a stack of one
+    # A function such as cos(phi) has a column of its own.
+    factors = list(dict.fromkeys(str(factor) for monomial in monomials.values() for factor in monomial))
     powers = []
     for monomial in monomials.values():
-        powers.append([monomial.get(name, 0) for name in parameters.names])
+        powers.append([monomial.get(name, 0) for name in factors])
     return {
         "format": np.array(ARCHIVE_FORMAT),
         "names": text_array(monomials),
         **stacked("terms", [generators[name] for name in monomials], size),
         **constant,
-        "parameters": text_array(parameters.names),
-        "powers": np.array(powers, dtype=np.int64).reshape(len(monomials), len(parameters.names)),
+        "parameters": text_array(factors),
+        "powers": np.array(powers, dtype=np.int64).reshape(len(monomials), len(factors)),
     }
 
 

@@ -20,6 +20,7 @@ from .._questions.linear_saving import INFINITE
 from .._questions.linear_sources import Output, SavedSource
 from .documents import coefficient, require_keys
 from .linear_halves import require_same_halves
+from .powers import read_powers
 from .table_values import as_count, as_flag, as_list, as_table
 
 _KEYS = ("dim", "ambient_dim", "count", "states", "floating_states", "terms", "outputs", "rates")
@@ -81,13 +82,7 @@ def _source(table: dict[str, Any]) -> SavedSource:
     require_dense(dim + 1, count, "the states of a linear model", 64)
     ambient_dim = _ambient_dim(str(table.get("ambient_dim")))
     terms = _named(table, "terms", ("powers", "exact", "floating"))
-    monomials = {
-        name: {
-            base: as_count(power, "a power", 1)
-            for base, power in as_table(own.get("powers"), "powers").items()
-        }
-        for name, own in terms.items()
-    }
+    monomials = {name: read_powers(as_table(term.get("powers"), "powers")) for name, term in terms.items()}
     has_constant = monomials.get(CONSTANT_NAME) == {}
     monomials = {name: own for name, own in monomials.items() if own or name != CONSTANT_NAME}
     if not terms or not all(monomials.values()):

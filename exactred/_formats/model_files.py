@@ -34,6 +34,7 @@ from .documents import (
 from .doubles import with_doubles
 from .file_content import Context
 from .open_files import read_jumps, read_mixed_state, read_observables
+from .powers import read_powers
 from .radical_entries import read_radical_entries
 from .recognition import KEYS, KEYS_SINCE_2, KEYS_SINCE_3, Parts, load_array, note_unused, operator_file
 from .table_values import as_count, as_flag, as_list, as_table
@@ -225,7 +226,7 @@ def _monomials(table: dict[str, Any], version: int, context: Context) -> dict[st
         monomial = spelled_monomial(term)
         if term in listed:
             powers = as_table(listed[term], f"the monomial of {shorten(term)!r}")
-            monomial = {name: as_count(power, "a power", 1) for name, power in powers.items()}
+            monomial = read_powers(powers)
             if not monomial or "" in monomial:
                 raise InputError(f"the monomial of {shorten(term)!r} needs named parameters")
         elif version < 2:

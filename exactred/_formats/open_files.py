@@ -12,7 +12,8 @@ from .._systems.jumps import Several, several_operators
 from .._systems.parametric_jumps import ParametricJump
 from .._systems.rates import SavedRate
 from .documents import coefficient, require_keys
-from .table_values import as_count, as_list, as_table
+from .powers import read_powers
+from .table_values import as_list, as_table
 
 Read = Callable[[Any], Any]
 
@@ -30,7 +31,7 @@ def _jump(value: Any, operator: Read) -> Any:
         raise InputError('a polynomial lists powers with operators, as in [[{ u = 1 }, "a0"], [{}, "a1"]]')
     parts = {}
     for powers, part in pairs:
-        monomial = {name: as_count(power, "a power", 1) for name, power in as_table(powers, "powers").items()}
+        monomial = read_powers(as_table(powers, "powers"))
         if "" in monomial or monomial_key(monomial) in parts:
             raise InputError("a polynomial needs named parameters, and each product of them once")
         parts[monomial_key(monomial)] = (monomial, operator(part))

@@ -4,6 +4,8 @@ Programs that use them keep working. Each only forwards to the private member th
 checker does not see them, so it refuses any use of them in the source.
 """
 
+from functools import reduce
+from operator import mul
 from typing import TYPE_CHECKING
 
 
@@ -22,7 +24,13 @@ class FormerNames:
             return self._sites
 
         def coefficients(self, point):
-            return self._parameters.coefficients(point)
+            if self._parameters.has_functions:
+                return self._parameters.coefficients(point)
+            # The values may be floats or symbols too.
+            return {
+                term: reduce(mul, (point[name] ** power for name, power in monomial.items()))
+                for term, monomial in self._parameters.monomials.items()
+            }
 
         @property
         def scaling(self):

@@ -427,7 +427,7 @@ class Model(FormerNames):
     @property
     def notes(self) -> tuple[str, ...]:
         """What was assumed or left out when the model was read, a sentence for each."""
-        return self._notes
+        return tuple(dict.fromkeys([*self._notes, *self._parameters.bound_notes()]))
 
     def _reader(self, floats: str | None = None) -> OperatorReader:
         """A reader for states and operators on this model's space."""

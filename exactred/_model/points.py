@@ -5,22 +5,28 @@ them, since exact answers need exact numbers, and floating ones also take floats
 """
 
 import inspect
+import math
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set, Sized
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from .._adapters.origins import library
 from .._adapters.scalars import number, read_number
 from .._base.errors import FloatRangeError, InputError, choices, located
 from .._base.notes import guess
 from .._base.text import digits, shorten
 from .._float_rules.float_reader import FloatReader
-from .._numbers.numbers import Number
+from .._numbers.numbers import ZERO, Number
+from .._operators.factors import Angle, Monomial, PiMultiple, floating_value, kind_of, names_in
 from .._operators.parameters import Parameters
-from .._text.names import loose_name, normal_name
+from .._text.names import LOCAL, loose_name, normal_name, renaming
+from .._text.parser import Parser
 from .._text.time_functions import mentions_time, read_value
 from .._text.typography import greek_name
+from .._text.values import CONSTANT, PI
 
 
 def name_text(name: Any) -> str:
@@ -33,7 +39,11 @@ def _own_name(given: str, parameters: Sequence[str]) -> str:
         alike = [name for name in parameters if spelling(name) == spelling(given)]
         if len(alike) == 1:
             return alike[0]
-    raise InputError(f"the model has no parameter {given!r}. {choices(given, parameters)}")
+    message = f"the model has no parameter {given!r}. {choices(given, parameters)}"
+    if given in ("I", "i") or LOCAL.fullmatch(given):
+        reading = "the imaginary unit" if given == "i" else "an operator"
+        message += f" Text may read {shorten(given)} as {reading}. {renaming(given)}"
+    raise InputError(message)
 
 
 def is_several(value: Any) -> bool:
@@ -47,22 +57,35 @@ def point_values(point: Any) -> Any:
     return list(point) if is_several(point) else [point]
 
 
+def _inner_names(parameters: Iterable[str]) -> list[str]:
+    """The names inside those parameters that are rates such as 1/T1."""
+    return names_in((name for name in parameters if kind_of(name) == "rate"), inside_rates=True)
+
+
 def by_parameter(at: Mapping[Any, Any], parameters: Sequence[str]) -> dict[str, Any]:
-    """The values under the parameters' own names. Some parameters may have none."""
-    known = set(parameters)
+    """The values under the parameters' own names, or those inside a rate. Some parameters may have none."""
+    known = {name: name for name in parameters}
+    for name in _inner_names(parameters):
+        if name not in known or isinstance(name, Angle):
+            known[name] = name
     values = {}
     for key, value in at.items():
         name = name_text(key)
-        if name not in known:
-            name = _own_name(name, parameters)
+        name = known[name] if name in known else _own_name(name, list(known))
         if name in values:
             raise InputError(f"two values are given for {shorten(name)}. Give one for each parameter.")
         values[name] = value
+    needed = {*parameters, *_inner_names(name for name in parameters if name not in values)}
+    for name in values.keys() - needed:
+        raise InputError(f"values are given for {shorten(name)} and for each rate with it. Give one of them.")
     return values
 
 
 def match_parameters(at: Any, parameters: Sequence[str]) -> dict[str, Any]:
-    """One value for each parameter, from a dict or from a sequence in the parameters' order."""
+    """One value for each parameter, from a dict or from a sequence in the parameters' order.
+
+    In place of a rate such as 1/T1, the result has the names inside it, if those were given.
+    """
     if at is None:
         at = {}
     if hasattr(at, "keys") and all(isinstance(name, str) for name in dict(at)):
@@ -77,9 +100,18 @@ def match_parameters(at: Any, parameters: Sequence[str]) -> dict[str, Any]:
             raise InputError(f"at= must be a dict with a value for each of: {shorten(', '.join(parameters))}")
         at = dict(zip(parameters, point_values(at)))
     values = by_parameter(at, parameters)
-    if missing := [name for name in parameters if name not in values]:
-        raise InputError(f"no value is given for {shorten(', '.join(missing))}. Give one for each parameter.")
-    return {name: values[name] for name in parameters}
+    uses_inner_names = not values.keys() <= set(parameters)
+    needed: list[str] = []
+    for name in parameters:
+        inner = [] if name in values else _inner_names([name])
+        needed += inner if inner and (uses_inner_names or values.keys() >= set(inner)) else [name]
+    if missing := [name for name in dict.fromkeys(needed) if name not in values]:
+        cure = "Give one for each parameter."
+        if inner := [name for name in _inner_names(missing) if name not in values]:
+            cure += f" In place of a rate, you may give {shorten(', '.join(inner))}."
+        raise InputError(f"no value is given for {shorten(', '.join(missing))}. {cure}")
+    own_names = {name: name for name in values}
+    return {own_names[name]: values[name] for name in needed}
 
 
 def some_values(at: Any, parameters: Sequence[str]) -> dict[str, Any]:
@@ -97,9 +129,23 @@ def read_some_values(at: Any, parameters: Sequence[str], reader: FloatReader) ->
     return read_point(given, list(given), reader)
 
 
+def _parts_with_pi(value: Any) -> tuple[Number, Number] | None:
+    """The numbers a and b, if the value is text or sympy for a + b·π with a real b that is not 0."""
+    if isinstance(value, PiMultiple):
+        return ZERO, value.multiple
+    if not (isinstance(value, str) or library(value) == "sympy") or not re.search("pi|π", str(value)):
+        return None
+    try:
+        parsed = Parser(str(value), "scalar").parse()
+    except InputError:
+        return None  # the usual reader says why
+    multiple = parsed.coefficient(PI)
+    return (parsed.coefficient(CONSTANT), multiple) if multiple and multiple.is_real else None
+
+
 def read_point(at: Any, parameters: Sequence[str], reader: FloatReader) -> dict[str, Number]:
-    """Exact real values for the parameters."""
-    values = {}
+    """Exact real values for the parameters. That of an `Angle` may be a `PiMultiple`."""
+    values: dict[str, Any] = {}
     for name, value in match_parameters(at, parameters).items():
         reader.where = f"parameter {name!r}"
         with located(reader.where):
@@ -108,6 +154,9 @@ def read_point(at: Any, parameters: Sequence[str], reader: FloatReader) -> dict[
                     "this answer is exact, and needs a number. A function of the time t suits evolve and"
                     " expectation."
                 )
+            if isinstance(name, Angle) and (parts := _parts_with_pi(value)) and not parts[0]:
+                values[name] = PiMultiple(parts[1])
+                continue
             (values[name],) = reader.tidy([read_number(value, reader)], lambda _: "its value")
             if not values[name].is_real:
                 raise InputError(f"{values[name]} is not real, so H would not be Hermitian")
@@ -125,6 +174,8 @@ def is_drive(value: Any) -> bool:
 def real_value(value: Any, what: str) -> float:
     """Any number that a user may give, as a finite float. `what` names it in an error."""
     with located(what):
+        if (parts := _parts_with_pi(value)) and parts[0].is_real:
+            return float(parts[0]) + float(parts[1]) * math.pi
         result = complex(value if isinstance(value, float | np.floating) else number(value, floats="binary"))
         if result.imag or not np.isfinite(result):
             raise InputError(f"{value} is not a finite real number")
@@ -159,28 +210,48 @@ def floating_point(at: Any, names: Sequence[str]) -> dict[str, Any]:
     return point
 
 
-def _monomial_value(point: Mapping[str, Any], monomial: Mapping[str, int], time: float) -> float:
-    """A product of parameters at one time."""
-    product = 1.0
+def _names_with_values(point: Mapping[str, Any], monomial: Monomial) -> list[str]:
+    names: list[str] = []
+    for name in names_in(monomial):
+        names += [name] if name in point else _inner_names([name])
+    return names
+
+
+def is_driven(point: Mapping[str, Any], monomial: Monomial) -> bool:
+    """Whether one of the monomial's parameters is a function of time."""
+    return any(is_drive(point[name]) for name in _names_with_values(point, monomial))
+
+
+def monomial_value(point: Mapping[str, Any], monomial: Monomial, time: float) -> float:
+    """A term's coefficient at one time."""
+    values = {}
     try:
-        for name, power in monomial.items():
+        for name in _names_with_values(point, monomial):
             value = point[name](time) if is_drive(point[name]) else point[name]
-            product *= real_value(value, f"parameter {name!r}") ** power
+            values[name] = real_value(value, f"parameter {name!r}")
+        return floating_value(monomial, values)
     except OverflowError:
         raise FloatRangeError from None
-    return product
+
+
+def driven_point(at: Any, names: Sequence[str]) -> dict[str, Any]:
+    """A float or a function of the time alone for each parameter."""
+    point = floating_point(at, names)
+    for name, value in point.items():
+        if is_drive(value):
+            _require_time_alone(value, name)
+        else:
+            point[name] = monomial_value(point, {name: 1}, 0)
+    return point
 
 
 def term_values(parameters: Parameters, at: Any) -> dict[str, Any]:
     """Each term's coefficient: a number, or a function of time if one of its parameters is."""
-    point = floating_point(at, parameters.names)
-    for name, value in point.items():
-        if is_drive(value):
-            _require_time_alone(value, name)
+    point = driven_point(at, parameters.names)
     values: dict[str, Any] = {}
     for term, monomial in parameters.monomials.items():
-        if any(is_drive(point[name]) for name in monomial):
-            values[term] = partial(_monomial_value, point, monomial)
+        if is_driven(point, monomial):
+            values[term] = partial(monomial_value, point, monomial)
         else:
-            values[term] = _monomial_value(point, monomial, 0)
+            values[term] = monomial_value(point, monomial, 0)
     return values

@@ -18,6 +18,7 @@ from .._base.files import PathLike
 from .._base.text import brief, digits
 from .._numbers.fields import GAUSSIANS, RATIONALS, quadratic_field, require_joinable
 from .._numbers.numbers import ZERO
+from .._operators.factors import has_factors, is_function
 from .._operators.lattice import Lattice, Numbering
 from .._operators.parameters import Monomial, spelled_monomial
 from .._operators.sites import Sites
@@ -215,7 +216,11 @@ def _fits_one_field(value: Given | State | LevelRequest) -> bool:
 
 
 def powers_text(monomial: Monomial) -> str:
-    return toml.inline_table((name, str(power)) for name, power in monomial.items())
+    """A function, such as cos(phi), has its power in a table, which tells it from a name."""
+    pairs = []
+    for name, power in monomial.items():
+        pairs.append((str(name), f"{{ power = {power} }}" if is_function(name) else str(power)))
+    return toml.inline_table(pairs)
 
 
 def _monomial_lines(monomials: Mapping[str, Monomial]) -> list[str]:
@@ -223,7 +228,8 @@ def _monomial_lines(monomials: Mapping[str, Monomial]) -> list[str]:
     lines = []
     for term, monomial in monomials.items():
         # The order of the factors counts, as it decides the order of the parameters.
-        if term in MISPLACED_KEYS or list(monomial.items()) != list(spelled_monomial(term).items()):
+        is_spelled = list(monomial.items()) == list(spelled_monomial(term).items())
+        if term in MISPLACED_KEYS or not is_spelled or has_factors([monomial]):
             lines.append(f"{toml.quoted(term)} = {powers_text(monomial)}")
     return ["", "[monomials]", *lines] if lines else []
 
@@ -262,7 +268,7 @@ def save_model(
         or (reader.sites and reader.sites.electrons)
     ):
         version = 3
-    if added.needs_version_3:
+    if added.needs_version_3 or has_factors(monomials.values()):
         version = 3
     lines = [f"version = {version}"]
     lines += _space_lines(reader, generators.values())

@@ -3,23 +3,24 @@
 Distinct monomials are linearly independent functions of λ. So a subspace is invariant for all values of the
 parameters exactly when it is invariant under H0 and under each H_k, and the methods never see a parameter:
 they are given the *generators* H0, H_1, ... by name. `Parameters` keeps the way back, from a value for each
-parameter to the coefficient of each term.
+parameter to the coefficient of each term. A monomial may also hold functions, such as cos φ (`factors.py`).
 """
 
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, reduce
-from operator import mul
-from typing import Any, TypeAlias
+from functools import cached_property
+from typing import Any
 
-from .._base.errors import LimitError
-from .._numbers.numbers import ONE, Number
-from .._numbers.printing import power_text
-
-Monomial: TypeAlias = Mapping[str, int]  # the power of each parameter; the empty one is 1
-MonomialKey: TypeAlias = frozenset[tuple[str, int]]
+from .._arithmetic.matrices import ExactMatrix
+from .._base.errors import InputError, LimitError
+from .._base.text import shorten
+from .._numbers.numbers import ONE, ZERO, Number
+from . import factors
+from .factors import Monomial as Monomial
+from .factors import MonomialKey as MonomialKey
+from .factors import monomial_key as monomial_key
 
 CONSTANT_NAME = "H0"
 MAX_POWER = 100  # past this, a parameter's power is a typing error, and its exact values are huge
@@ -42,10 +43,12 @@ class Parameters:
     @cached_property
     def names(self) -> tuple[str, ...]:
         """The parameters, in the order in which the terms first have them."""
-        names: dict[str, int] = {}
-        for monomial in self.monomials.values():
-            names.update(monomial)
-        return tuple(names)
+        return tuple(factors.names_in(factor for monomial in self.monomials.values() for factor in monomial))
+
+    @property
+    def has_functions(self) -> bool:
+        """Whether a coefficient is no polynomial in the parameters."""
+        return any(any(map(factors.is_function, monomial)) for monomial in self.monomials.values())
 
     @property
     def term_names(self) -> list[str]:
@@ -64,39 +67,73 @@ class Parameters:
         return self.monomials.get(generator, {})
 
     def coefficients(self, point: Mapping[str, Any]) -> dict[str, Any]:
-        """Each term's coefficient, from a value for each parameter: exact numbers, floats or symbols."""
+        """Each term's exact coefficient, from a value for each parameter."""
         coefficients = {}
         for term, monomial in self.monomials.items():
-            factors = (
-                point[name] if power == 1 else point[name] ** power for name, power in monomial.items()
-            )
-            coefficients[term] = reduce(mul, factors)
+            coefficients[term], left = substituted(monomial, point)
+            if missing := factors.names_in(left):
+                raise KeyError(missing[0])
+            if left and coefficients[term]:
+                raise InputError(
+                    f"this answer is exact, and pi is not algebraic (in the term {shorten(term)}). Write the"
+                    " model with angular frequencies, as w for 2*pi*nu. Formulas, and floating answers such"
+                    " as evolve and expectation, take pi as it is."
+                )
         return coefficients
+
+    def bound_notes(self) -> list[str]:
+        """A sentence to say so, if the terms' coefficients are not proved linearly independent."""
+        if not factors.has_factors(self.monomials.values()) or len(self.generator_names) == 1:
+            return []
+        sums = {name: factors.written_out(self.monomial(name)) for name in self.generator_names}
+        free = [name for name, summands in sums.items() if _has_free_factor(summands)]
+        doubtful = free or _dependent(sums)
+        if not doubtful:
+            return []
+        return [
+            f"not every coefficient is proved independent of the others ({shorten(', '.join(doubtful))})."
+            " Each is treated as free, so the answers hold for your model, but a dimension is an upper bound."
+        ]
 
     def symbolic(self, operators: Mapping[str, Any], values: Mapping[str, Number] | None = None) -> Any:
         """Σ coefficient·operator as a sympy matrix, for an exact operator under each generator's name.
 
         Each parameter that has no value in `values` is a symbol.
         """
-        from .sympy_symbols import parameter_symbol  # which loads sympy
+        from .sympy_symbols import sympy_sum  # which loads sympy
 
-        point = {name: parameter_symbol(name) for name in self.names}
-        for name, value in (values or {}).items():
-            point[name] = value.to_sympy()
-        coefficients = self.coefficients(point)
-        first, *others = (
-            operator.to_sympy() * coefficients.get(name, 1) for name, operator in operators.items()
-        )
-        return sum(others, first)
+        summands = []
+        for name, operator in operators.items():
+            coefficient = factors.sum_with_values([(self.monomial(name), ONE)], values or {})
+            summands.append(operator.to_sympy() * sympy_sum(coefficient))
+        return sum(summands[1:], summands[0])
 
 
-def monomial_key(monomial: Monomial) -> MonomialKey:
-    """A key for a dict, which is the same for J*Delta and Delta*J."""
-    return frozenset(monomial.items())
+def _has_free_factor(summands: factors.Summands) -> bool:
+    return any(any(map(factors.is_free, monomial)) for monomial, _ in summands)
+
+
+def _dependent(sums: Mapping[str, factors.Summands]) -> list[str]:
+    """The sums that are combinations of earlier ones, with π taken as 1.
+
+    If there are none, a minor is a polynomial in √π that is not 0. As π is transcendental, it is no root.
+    """
+    rows: dict[MonomialKey, list[Number]] = {}
+    for column, summands in enumerate(sums.values()):
+        for monomial, weight in summands:
+            row = rows.setdefault(monomial_key(factors.without_pi(monomial)), [ZERO] * len(sums))
+            row[column] += weight
+    if len(rows) == len(sums) and all(len(summands) == 1 for summands in sums.values()):
+        return []
+    pivots = set(ExactMatrix.of(list(rows.values())).rref()[1])
+    return [name for column, name in enumerate(sums) if column not in pivots]
 
 
 def substituted(monomial: Monomial, values: Mapping[str, Number]) -> tuple[Number, Monomial]:
     """The monomial with these values put in, as a number times a monomial in the other parameters."""
+    has_angle = any(isinstance(values.get(name), factors.PiMultiple) for name in monomial)
+    if has_angle or factors.has_factors([monomial]):
+        return _substituted_with_functions(monomial, values)
     factor = ONE
     left = {}
     for name, power in monomial.items():
@@ -107,6 +144,24 @@ def substituted(monomial: Monomial, values: Mapping[str, Number]) -> tuple[Numbe
     return factor, left
 
 
+def _substituted_with_functions(monomial: Monomial, values: Mapping[str, Number]) -> tuple[Number, Monomial]:
+    summands = factors.sum_with_values([(monomial, ONE)], values)
+    names = factors.names_in(monomial)
+    if len(summands) > 1:
+        raise InputError(
+            f"with these values, the coefficient {shorten(factors.monomial_text(monomial))} is a sum. Give"
+            f" values for all of {shorten(', '.join(names))}, or write the values into the model's text."
+        )
+    if summands:
+        return summands[0][1], summands[0][0]
+    # A term that is 0 keeps its other parameters.
+    left = {}
+    for factor, power in monomial.items():
+        if factor not in values and values.keys().isdisjoint(factors.names_in([factor], inside_rates=True)):
+            left[factor] = power
+    return ZERO, left if factors.names_in(left) else {}
+
+
 def require_small_powers(monomial: Monomial) -> None:
     if max(monomial.values()) > MAX_POWER:
         raise LimitError(f"a parameter's power passes {MAX_POWER}, a fixed limit")
@@ -115,7 +170,13 @@ def require_small_powers(monomial: Monomial) -> None:
 def monomial_name(monomial: Monomial, order: Sequence[str]) -> str:
     """Such as J*Delta^2, with the parameters in this order."""
     require_small_powers(monomial)
-    return "*".join(power_text(name, monomial[name]) for name in sorted(monomial, key=order.index))
+
+    def place(factor: str) -> int:
+        if factor in order:
+            return order.index(factor)
+        return -1 if factor == factors.PI_FACTOR else len(order)
+
+    return factors.monomial_text({factor: monomial[factor] for factor in sorted(monomial, key=place)})
 
 
 def spelled_monomial(name: str) -> Monomial:

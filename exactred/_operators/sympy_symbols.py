@@ -7,6 +7,7 @@ import sympy
 from sympy.printing.pretty.stringpict import prettyForm
 
 from .._base.text import latex_name
+from .factors import Factor, Summands
 
 
 class Symbol(sympy.Symbol):  # type: ignore[misc]
@@ -40,3 +41,23 @@ class Symbol(sympy.Symbol):  # type: ignore[misc]
 def parameter_symbol(name: str) -> Any:
     """The symbol for a parameter. Names such as J_1 and lambda keep sympy's own typesetting."""
     return sympy.Symbol(name) if re.fullmatch(r"[^\W_]+(?:_[^\W_]+)*", name) else Symbol(name)
+
+
+def sympy_factor(factor: str) -> Any:
+    """A parameter's symbol, or a function in the symbols of the names inside it."""
+    if not isinstance(factor, Factor):
+        return parameter_symbol(str(factor))
+    if factor.kind == "pi":
+        return sympy.pi
+    argument = sympy_sum(factor.argument)
+    if factor.kind == "inverse":
+        return 1 / argument
+    return argument if factor.kind == "rate" else getattr(sympy, factor.kind)(argument)
+
+
+def sympy_sum(summands: Summands) -> Any:
+    products = []
+    for monomial, weight in summands:
+        powers = (sympy_factor(factor) ** power for factor, power in monomial.items())
+        products.append(sympy.Mul(weight.to_sympy(), *powers))
+    return sympy.Add(*products)

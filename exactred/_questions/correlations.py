@@ -12,6 +12,7 @@ from .._base.jobs import Progress, job
 from .._base.notes import collected_notes, guess, note
 from .._base.text import count_text
 from .._base.warning import AmbiguityWarning, warn
+from .._float_rules.float_reader import FloatReader
 from .._float_rules.float_record import FloatRecord
 from .._floating import dynamics
 from .._floating.line_shapes import (
@@ -28,9 +29,10 @@ from .._methods.open.open_problem import FERMION_SIGN, OpenProblem, lacks_fermio
 from .._methods.orbits.finite_orbits import or_on_orbit
 from .._model.named_states import MIXED
 from .._model.operators import are_equal
-from .._model.points import match_parameters, real_value, term_values
+from .._model.points import match_parameters, read_point, real_value, term_values
 from .._numbers.integers import Array
 from .._systems.given_models import ReadingWithPoint, as_model_or_system, full_if_reduced
+from .._operators.factors import has_factors
 from .._systems.lindbladian import Lindbladian, as_system
 from .._systems.rates import require_no_negative
 from .block_sources import blocks_if_quicker, is_closed
@@ -158,6 +160,13 @@ class Correlation(Result):
     def _require_unique(self, at: Any) -> None:
         """Decide exactly that "the steady state" names one state. That also warns of its cut-offs."""
         point = {name: _decimal(value) for name, value in match_parameters(at, self.parameters).items()}
+        if has_factors(self._system._parameters.monomials.values()) and not self._is_algebraic(point):
+            warn(
+                "the steady state is not proved unique, as a coefficient is not algebraic here. The long-time"
+                " average of the maximally mixed state was taken, and another start may lead to another one.",
+                AmbiguityWarning,
+            )
+            return
         steady = steady_states(self._system, point)
         if steady.is_unique is None:
             warn(
@@ -171,6 +180,14 @@ class Correlation(Result):
                 " names no one state. Give the one that you mean, such as"
                 " er.steady_states(system, at).limit(start)."
             )
+
+    def _is_algebraic(self, point: dict[str, Any]) -> bool:
+        """Whether every coefficient is, as 2*pi and cos(0.37) are not."""
+        try:
+            self._system._parameters.coefficients(read_point(point, self.parameters, FloatReader()))
+        except InputError:
+            return False
+        return True
 
     def _fixed_values(self, at: Any, what: str) -> dict[str, Any]:
         """Each term's coefficient, which must be a number."""

@@ -160,6 +160,8 @@ def cyclic_sum(
         given = None if points is None else [read_point(point, model.parameters, reader) for point in points]
     if given == []:
         raise InputError("give at least one point, or leave points out to search for some")
+    if given is None and model._parameters.has_functions:
+        raise InputError("the search needs polynomial coefficients. Give exact points=[{...}, ...].")
     with job(progress, executor):
         problem = pose(holding_orbit(model, [state], floats), [state], floats)
         problem.single()  # refuses several states before the orbit is sought

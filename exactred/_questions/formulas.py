@@ -11,7 +11,7 @@ from .._base.text import shorten
 from .._float_rules.float_record import FloatRecord
 from .._methods.formulas.covariances import covariance
 from .._methods.problem import Problem, pose
-from .._numbers.numbers import Number
+from .._numbers.numbers import ONE, Number
 from .._numbers.printing import sympy_latex
 from .._operators.parameters import CONSTANT_NAME
 from .._systems.given_models import ReadingWithPoint, as_model
@@ -190,11 +190,10 @@ class EigenstateCouplings(Result):
         """
         import sympy
 
-        from .._operators.sympy_symbols import parameter_symbol
+        from .._operators.sympy_symbols import sympy_sum
 
         parameters = self._problem.model._parameters
-        monomials = parameters.coefficients({name: parameter_symbol(name) for name in parameters.names})
-        unknowns = [monomials.get(name, sympy.Integer(1)) for name in self.names]
+        unknowns = [sympy_sum([(parameters.monomial(name), ONE)]) for name in self.names]
         equations = []
         for pivot, row in zip(self._pivots, self._equations.tolist()):
             if unknowns[pivot] == 1:

@@ -29,11 +29,12 @@ from .._methods.open.moment_limits import GrowthError, MomentEquations
 from .._methods.open.open_problem import OpenProblem
 from .._methods.open.operator_closures import find_operator_space
 from .._methods.words import Word, spell
-from .._model.points import read_some_values
+from .._model.points import read_some_values, term_values
 from .._model.site_sums import Given
 from .._numbers.integers import Array
 from .._numbers.numbers import ONE, Number
 from .._numbers.printing import sympy_latex
+from .._operators.factors import names_in
 from .._operators.parameters import CONSTANT_NAME, Parameters, substituted
 from .._systems.operator_lists import for_each_operator
 from .._systems.rates import require_no_negative
@@ -230,12 +231,12 @@ class LinearModel(EvolvingResult):
         self, fixed: dict[str, Number], output: ExactMatrix, state: ExactMatrix
     ) -> None:
         """Refuse a steady formula, unless some values of the other parameters keep the output bounded."""
-        free = [name for name in self.parameters if name not in fixed]
+        names = names_in((name for name in self.parameters if name not in fixed), inside_rates=True)
+        free = [name for name in names if name not in fixed]
         for trial in trial_points(free):
             point = fixed | {name: ONE * value for name, value in trial.items()}
-            values = {name: float(value) for name, value in self._parameters.coefficients(point).items()}
             try:
-                self._averages(values, output, state)
+                self._averages(term_values(self._parameters, point), output, state)
             except InputError:  # it grows, or a rate is negative
                 if not free:
                     raise

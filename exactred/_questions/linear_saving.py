@@ -55,7 +55,7 @@ def _lines(
         caveats.append("may_grow = true")
     is_unbounded = source.ambient_dim == math.inf
     ambient = INFINITE if is_unbounded else digits(source.ambient_dim)
-    version = 3 if caveats or is_unbounded else 2
+    version = 3 if caveats or is_unbounded or source.parameters.has_functions else 2
     lines = [f"version = {version}", "", "[linear]", f"dim = {source.dim}", *caveats]
     lines += [f"ambient_dim = {toml.quoted(ambient)}", f"count = {len(floating.states)}"]
     lines += [f"states = {_exact(source.states)}", f"floating_states = {_floating(floating.states.T)}"]

@@ -1,15 +1,16 @@
 """The slowest modes of a linear model at one point, in floating point."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from .._arithmetic.sparse import SparseMatrix, matrix_sum
 from .._base.warning import RoundingWarning, warn
 from .._float_rules.float_reader import FloatReader
 from .._floating.slowest_modes import Spectrum, exact_spectrum, slowest_modes
-from .._model.points import read_point
+from .._model.points import read_point, term_values
 from .._numbers.integers import Array
 from .._numbers.numbers import ONE
+from .._operators.factors import has_factors
 from .._operators.parameters import Parameters
 from .cutoffs import TopWeight
 from .evolving import RunResult
@@ -26,8 +27,11 @@ _WORTH_A_WARNING = 1e-5
 
 def exact_generator(parameters: Parameters, terms: list[SparseMatrix], at: Any) -> SparseMatrix:
     """Σ coefficient·term, where a float in the point counts as the fraction that it is."""
-    point = read_point(at, parameters.names, FloatReader("binary"))
-    coefficients: Mapping[str, Any] = parameters.coefficients(point)
+    if has_factors(parameters.monomials.values()):  # they need not be algebraic, so they are rounded
+        values = term_values(parameters, at)
+        coefficients = read_point(values, list(values), FloatReader("binary"))
+    else:
+        coefficients = parameters.coefficients(read_point(at, parameters.names, FloatReader("binary")))
     names = parameters.generator_names
     return matrix_sum([term * coefficients.get(name, ONE) for name, term in zip(names, terms)])
 

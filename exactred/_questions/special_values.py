@@ -28,6 +28,7 @@ from .._model.points import by_parameter, some_values
 from .._numbers.numbers import Number, from_real_roots, from_root
 from .._numbers.printing import power_text, sum_text, sympy_latex
 from .._numbers.roots import Root
+from .._operators.factors import is_function, kind_of, names_in
 from .._systems.given_models import Reading, as_model
 from .cutoffs import orbit_touches
 from .doubts import warn_if_rounded
@@ -208,6 +209,22 @@ class SpecialValues(Result):
         return rf"{least} \leq \dim_{{\mathrm{{generic}}}} \leq {most}"
 
 
+def _require_polynomial_in(model: Model, name: str) -> None:
+    for monomial in model.monomials.values():
+        for factor in filter(is_function, monomial):
+            if name in names_in([factor]):
+                cure = f"Write the model with a name such as u in place of {shorten(factor)}, and ask for u."
+                if kind_of(factor) in ("cos", "sin"):
+                    cure = (
+                        "Multiply the model by 1 + u^2, where u is the tangent of half the angle, so that"
+                        " cos is 1 - u^2 and sin is 2*u, and ask for u. That leaves out the angle pi."
+                    )
+                raise InputError(
+                    f"special values need a polynomial in {shorten(name)}, and the model has"
+                    f" {shorten(factor)}. {cure}"
+                )
+
+
 def _with_others_fixed(model: Model, name: str, at: Any, of: str, floats: str | None) -> Model:
     """The model with the values of `at` put in. A list has one for each of the other parameters."""
     others = [other for other in model.parameters if other != name]
@@ -271,6 +288,7 @@ def special_values(
     if not isinstance(parameter, str) and not getattr(parameter, "is_Symbol", False):
         raise wrong_type(parameter, "the name of a parameter")
     (name,) = by_parameter({parameter: None}, model.parameters)
+    _require_polynomial_in(model, name)
     if at_most is not None:
         at_most = whole_number(at_most, "at_most", 1)
     if of in ("algebra", "lie") and state is not None:
@@ -288,6 +306,11 @@ def special_values(
             if of == "cyclic":
                 problem.single()  # refuses several states before the orbit is sought
             family, weights = state_family(problem, name)
+        if of == "cyclic" and len(family.maps) > 1:
+            raise InputError(
+                "a cyclic subspace needs algebraic coefficients, and only some of these hold pi. Write the"
+                ' model with angular frequencies, or ask for of="orbit".'
+            )
         found = cyclic_drops(family, weights, at_most) if of == "cyclic" else closure_drops(family, at_most)
         result = SpecialValues(subject, name, of, family, found)
     warn_if_rounded(result.floats, "the special values", at_point=True)

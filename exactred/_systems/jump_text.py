@@ -9,7 +9,6 @@ from contextlib import suppress
 from typing import Any
 
 from .._base.errors import InputError, located
-from .._base.text import shorten
 from .._model.lattices import for_each_site, values_for_each_site
 from .._model.pauli import PauliSum
 from .._model.reading import OperatorReader
@@ -32,13 +31,6 @@ NumberedJump = tuple[dict[str, str], Any]
 _ROOT = re.compile(r" *(?:sqrt|√) *\(")
 _OPERATOR_LETTER = re.compile("[a-dfnN]|[IXYZ]+")
 _NUMBERED_OPERATOR = re.compile("[abcn]_?[0-9]+")
-# What a parser's error says if it has met a function, a root or a quotient of a parameter.
-_NO_POLYNOMIAL = re.compile("is a polynomial in its parameters|is not a function that text may use")
-_POLYNOMIAL_CURE = (
-    "A jump must be a polynomial in real parameters, so give each root or function a name. Write"
-    " 'sqrt(k1)*a0 + sqrt(k2)*a1' as 'u*a0 + v*a1', and then give u the value sqrt(k1). Write cosh(r) and"
-    " sinh(r) as u and v too, and exp(i*phi) as (u + i*v)."
-)
 
 
 def _outside_brackets(text: str) -> str:
@@ -82,13 +74,13 @@ def rate_under_root(text: str) -> tuple[str, str] | None:
 def _as_jump(parser: Parser, value: Affine, sites: Sites | None) -> Any:
     """The parsed polynomial, with its operators not yet fitted to the space."""
     parts = dict(value.parts)
-    if parts.pop(PI, None):
-        raise functions.transcendental("pi")
+    if not parts.get(PI):
+        parts.pop(PI, None)
     constant = parts.pop(CONSTANT, {})
     for name, start in parser.starts.items():
         # A forgotten sites= must not turn a0 into a number.
         acts = any(
-            multiplies_operator(part) for term, part in parts.items() if name in parser.monomials[term]
+            multiplies_operator(part) for term, part in parts.items() if name in parser.parameters_of(term)
         )
         if _is_operator_name(name) or (not acts and _OPERATOR_LETTER.fullmatch(name)):
             with located(parser.position(start)):
@@ -130,12 +122,7 @@ def read_jump_text(text: str, reader: OperatorReader) -> list[NumberedJump]:
         return [({}, reader.operator(text))]
     except InputError as error:
         as_operator = error
-    try:
-        jumps = None if reader.nodes else _with_parameters(text, reader)
-    except InputError as error:
-        if _NO_POLYNOMIAL.search(str(error)):
-            raise InputError(f"cannot read {shorten(text)!r}. {_POLYNOMIAL_CURE}") from None
-        raise
+    jumps = None if reader.nodes else _with_parameters(text, reader)
     if jumps is None:
         raise as_operator
     return [(indices, converted(jump, reader.operator)) for indices, jump in jumps]

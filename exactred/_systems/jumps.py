@@ -21,9 +21,10 @@ from .._model.model import Model
 from .._model.reading import OperatorReader
 from .._model.site_sums import Given
 from .._numbers.numbers import ONE, ZERO, Number
+from .._operators.factors import names_in, product, times
 from .._operators.parameters import CONSTANT_NAME, Monomial, Parameters, monomial_key, monomial_name
 from .jump_text import rate_under_root, read_jump_text
-from .parametric_jumps import Dissipator, ParametricJump, converted, monomial_product, parts_of
+from .parametric_jumps import Dissipator, ParametricJump, converted, parts_of
 from .rates import FIXED, Rate, first_spellings, fixed_rate, rate_of, read_rate
 
 
@@ -207,7 +208,7 @@ def _dissipators(group: JumpGroup) -> Iterator[Dissipator]:
         of_jumps += jump.dissipators() if isinstance(jump, ParametricJump) else [Dissipator({}, ONE, jump)]
     for of_rate, rate_weight in group.rate.parts:
         for monomial, weight, operator in of_jumps:
-            yield Dissipator(monomial_product(of_rate, monomial), rate_weight * weight, operator)
+            yield from Dissipator(of_rate, rate_weight * weight, operator).times(monomial)
 
 
 def _signed_like_rate(group: JumpGroup) -> Iterator[Rate]:
@@ -221,7 +222,7 @@ def _signed_like_rate(group: JumpGroup) -> Iterator[Rate]:
         return
     for jump in group.operators:
         for monomial in jump.acting_monomials:
-            parts = [(monomial_product(part, monomial, monomial), weight) for part, weight in rate.parts]
+            parts = times(rate.parts, product(monomial, monomial))
             yield rate_of(parts) if monomial else rate
 
 
@@ -266,18 +267,18 @@ def jumps_at(
     """The true jumps, where L's terms have these coefficients: each rate, with the pairs (c, A) of Σ c·A."""
     values = {monomial_key(parameters.monomial(name)): value for name, value in coefficients.items()}
 
-    def times(rate: Rate, factor: Monomial) -> Number:
+    def rate_times(rate: Rate, *monomials: Monomial) -> Number:
         total = ZERO
-        for monomial, weight in rate.parts:
-            total += weight * values[monomial_key(monomial_product(monomial, factor))]
+        for monomial, weight in times(rate.parts, product(*monomials)):
+            total += weight * values[monomial_key(monomial)]
         return total
 
     found = []
     for rate, operators in groups:
         for jump in operators:
             if not isinstance(jump, ParametricJump):
-                found.append((times(rate, {}), [(ONE, jump)]))
-            elif at_point := jump.at(partial(times, rate)):
+                found.append((rate_times(rate), [(ONE, jump)]))
+            elif at_point := jump.at(partial(rate_times, rate)):
                 found.append(at_point)
     return found
 
@@ -285,7 +286,7 @@ def jumps_at(
 def _parameters_of(rate: Rate) -> list[str]:
     names: list[str] = []
     for monomial, _ in rate.parts:
-        names += monomial
+        names += names_in(monomial)
     return names
 
 
@@ -320,7 +321,8 @@ def fixed_jumps(groups: Sequence[JumpGroup], values: Mapping[str, Number], model
             continue
         inside = _parameters_inside(group.operators)
         for name in (*_parameters_of(group.rate), *inside):
-            if name not in used and name not in values:
+            is_given = name in values or not values.keys().isdisjoint(names_in([name], inside_rates=True))
+            if name not in used and not is_given:
                 rate = rate_of([({name: 2 if name in inside else 1}, ONE)])  # one inside may be negative
                 fixed[rate.label] = JumpGroup(rate, (parts_of(group.operators[0])[0] * ZERO,))
                 used.add(name)

@@ -302,7 +302,7 @@ class Lindbladian:
     @property
     def notes(self) -> tuple[str, ...]:
         """What was assumed or left out when the system was read, a sentence for each."""
-        return tuple(dict.fromkeys([*self._model.notes, *self._notes]))
+        return tuple(dict.fromkeys([*self._model._notes, *self._notes, *self._parameters.bound_notes()]))
 
     @property
     def _has_joint_terms(self) -> bool:
@@ -417,6 +417,8 @@ class Lindbladian:
         """
         reader = self._model._reader()
         added = open_lines(self.jumps, self._states, self._observables, reader)
+        if self._parameters.has_functions:
+            added = added._replace(needs_version_3=True)
         save_model(path, self._model.generators, self._model.monomials, (), reader, added)
 
     def _jumps_by_monomial(self) -> dict[MonomialKey, tuple[tuple[Number, Given], ...]]:
@@ -451,7 +453,7 @@ class Lindbladian:
         model = self._model
         lines = [repr(self)[1:-1]]
         if not all(operator.is_zero for operator in model.generators.values()):
-            lines.append(hamiltonian_lines(model.generators, model.terms))
+            lines.append(hamiltonian_lines(model.generators, model.monomials))
         jumps = self.jumps
         lines += [_jumps_line(rate, jumps[rate]) for rate in list(jumps)[:_SHOWN_RATES] if jumps[rate]]
         if len(jumps) > _SHOWN_RATES:

@@ -18,11 +18,11 @@ from .._base.limits import require_memory
 from .._base.notes import note
 from .._base.text import brief, count_text, whole_number
 from .._model.model import Model
-from .._model.points import is_drive, term_values
+from .._model.points import driven_point, is_driven, monomial_value
 from .._model.reading import OperatorReader
 from .._model.site_sums import Given
 from .._operators.forms import MatrixSum
-from .._operators.parameters import Monomial, Parameters
+from .._operators.parameters import Monomial
 from .jumps import JumpGroup
 from .liouvillians import lindblad_form
 from .parametric_jumps import ParametricJump
@@ -125,14 +125,10 @@ class QutipWriter:
         has_sites = not (space.basis or space.rival or (space.nodes and not space.sites))
         levels = list(space.sites_for(model.dim).levels) if has_sites and model.dim > 1 else [model.dim]
         self._dims = [levels, levels]
-        self._values = term_values(Parameters({name: {name: 1} for name in parameters}, False), at)
+        self._point = driven_point(at, parameters)
 
     def _product(self, monomial: Monomial, time: float) -> float:
-        product = 1.0
-        for name, power in monomial.items():
-            value = self._values[name]
-            product *= (value(time) if is_drive(value) else value) ** power
-        return product
+        return monomial_value(self._point, monomial, time)
 
     def _root(self, rate: Rate, time: float, when: str) -> float:
         """The square root of the rate, which must not be negative."""
@@ -143,8 +139,7 @@ class QutipWriter:
 
     def _coefficient(self, monomial: Monomial, rate: Rate) -> float | Coefficient:
         """The monomial times the root of the rate."""
-        names = set(monomial).union(*(part for part, _ in rate.parts))
-        if not any(is_drive(self._values[name]) for name in names):
+        if not any(is_driven(self._point, part) for part in (monomial, *(part for part, _ in rate.parts))):
             return self._product(monomial, 0) * self._root(rate, 0, "")
         return lambda t: self._product(monomial, t) * self._root(rate, t, f" at the time {t:.6g}")
 

@@ -9,7 +9,6 @@ that is linear in L. One such term is no Lindbladian, though, so an argument tha
 the true jump at a point, which `ParametricJump.at` gives.
 """
 
-from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -19,14 +18,8 @@ from typing import Any, NamedTuple
 from .._model.operators import given_total
 from .._model.site_sums import Given, Symbolic
 from .._numbers.numbers import ONE, Number
+from .._operators.factors import names_in, product
 from .._operators.parameters import Monomial, MonomialKey, monomial_key, monomial_name, substituted
-
-
-def monomial_product(*monomials: Monomial) -> Monomial:
-    powers: Counter[str] = Counter()
-    for monomial in monomials:
-        powers.update(monomial)
-    return dict(powers)
 
 
 class Dissipator(NamedTuple):
@@ -36,10 +29,15 @@ class Dissipator(NamedTuple):
     weight: Number
     operator: Given
 
+    def times(self, other: Monomial) -> Iterator["Dissipator"]:
+        """There may be several, as a product of cosines is a sum."""
+        for monomial, weight in product(self.monomial, other):
+            yield Dissipator(monomial, self.weight * weight, self.operator)
+
 
 @dataclass(frozen=True)
 class ParametricJump:
-    """A jump operator that is a polynomial in real parameters, as `Lindbladian.jumps` lists it.
+    """A jump operator that depends on real parameters, as `Lindbladian.jumps` lists it.
 
     Internal:
         parts, parameters, mapped, with_values, acting_monomials, dissipators, at
@@ -54,7 +52,7 @@ class ParametricJump:
 
     @property
     def parameters(self) -> list[str]:
-        return list(monomial_product(*(monomial for monomial, _ in self.parts)))
+        return names_in(factor for monomial, _ in self.parts for factor in monomial)
 
     def mapped(self, convert: Callable[[Any], Any]) -> "ParametricJump":
         """With each operator converted."""
@@ -89,19 +87,18 @@ class ParametricJump:
         acting = self.acting_monomials
         for monomial, operator in self.parts:
             if monomial in acting:
-                yield Dissipator(monomial_product(monomial, monomial), ONE, operator)
+                yield from Dissipator(monomial, ONE, operator).times(monomial)
         for pair in combinations(self.parts, 2):
             (first_monomial, first), (second_monomial, second) = pair
             if first_monomial not in acting and second_monomial not in acting:
                 continue
-            product = monomial_product(first_monomial, second_monomial)
-            yield Dissipator(product, ONE, given_total([first, second]))
+            yield from Dissipator(first_monomial, ONE, given_total([first, second])).times(second_monomial)
             for monomial, operator in pair:
                 if monomial in acting:
-                    yield Dissipator(product, -ONE, operator)
+                    yield from Dissipator(first_monomial, -ONE, operator).times(second_monomial)
 
     def at(
-        self, rate_times: Callable[[Monomial], Number]
+        self, rate_times: Callable[[Monomial, Monomial], Number]
     ) -> tuple[Number, list[tuple[Number, Given]]] | None:
         """A rate and pairs (c_k, A_k), such that rate·D[Σ c_k·A_k] is γ·D[A(λ)] at a point. None if it is 0.
 
@@ -109,12 +106,12 @@ class ParametricJump:
         jump is divided by the first m_j that is not 0, and the rate multiplied by its square.
         """
         for leading in self.acting_monomials:
-            rate = rate_times(monomial_product(leading, leading))
+            rate = rate_times(leading, leading)
             if not rate:
                 continue
             summands = []
             for monomial, operator in self.parts:
-                summands.append((rate_times(monomial_product(leading, monomial)) / rate, operator))
+                summands.append((rate_times(leading, monomial) / rate, operator))
             return rate, summands
         return None
 

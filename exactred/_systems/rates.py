@@ -1,7 +1,8 @@
 """The rate of a jump: a fixed number, a parameter, or a polynomial in parameters.
 
 A rate is held as Σ weight·monomial, so it splits over the system's terms as a Hamiltonian does. Text that
-is no polynomial, such as 1/T1, is the name of one parameter. A rate whose weights are all negative is
+is no polynomial, such as 1/T1, is the name of one parameter. If it can be read as a function, a point may
+give the names inside it instead, and formulas are written in those. A rate whose weights are all negative is
 refused when it is read. The sign of any other is checked at each point.
 """
 
@@ -16,21 +17,26 @@ from .._base.errors import InputError
 from .._base.notes import guess, note
 from .._base.text import brief, shorten
 from .._float_rules.float_reader import FloatReader
-from .._numbers.numbers import ONE, ZERO, Number
+from .._numbers.numbers import ONE, Number
+from .._operators.factors import (
+    Factor,
+    Summands,
+    has_factors,
+    is_function,
+    names_in,
+    sum_text,
+    sum_with_values,
+)
 from .._operators.parameters import (
     Monomial,
-    MonomialKey,
-    monomial_key,
-    monomial_name,
+    require_small_powers,
     spelled_monomial,
-    substituted,
 )
-from .._operators.spelling import linear_text
 from .._text.functions import FUNCTIONS
 from .._text.names import looks_like_operator, normal_name, warn_of_twins
 from .._text.parser import Parser
 from .._text.tokens import tokens
-from .._text.values import CONSTANT, PI
+from .._text.values import PI
 
 NEGATIVE = "A rate is never negative, as the state would not stay positive."
 _ROUNDING = 1e-14  # a sum of rates that is 0 may come out this far below it, relative to its terms
@@ -83,7 +89,7 @@ def _check_name(text: str, is_saved: bool) -> None:
         note(f"the rate {shown} is no polynomial, so it is one parameter, apart from the names in it.")
 
 
-def _polynomial(given: str) -> list[tuple[Monomial, Number]]:
+def _polynomial(given: str) -> Summands:
     """The rate's monomials and weights. Text such as 1/T1 is one parameter, as it is in a `Model`."""
     text = given.strip()
     is_saved = isinstance(given, SavedRate)
@@ -98,13 +104,17 @@ def _polynomial(given: str) -> list[tuple[Monomial, Number]]:
             raise
         _check_name(text, is_saved)
         return [({text: 1}, ONE)]
-    if not value.is_scalar or value.parts.get(PI):
-        raise InputError("it must be a number, a name, or a polynomial in names such as kappa*(nth + 1)")
-    return [
-        ({} if name == CONSTANT else parser.monomials[name], value.coefficient(name))
-        for name in value.parts
-        if value.coefficient(name)
-    ]
+    is_polynomial = not has_factors(monomial for name, monomial in parser.monomials.items() if name != PI)
+    summands = parser.summands(value)
+    if is_polynomial:
+        if not value.is_scalar:
+            raise InputError("it must be a number, a name, or an expression in names such as kappa*(nth + 1)")
+        return summands
+    has_names = bool(parser.starts.keys() - {"e"})  # e^-1 is meant as a number
+    if value.is_scalar and has_names and summands and all(weight.is_real for _, weight in summands):
+        return [({Factor(text, "rate", summands): 1}, ONE)]
+    _check_name(text, is_saved)
+    return [({text: 1}, ONE)]
 
 
 def read_rate(key: Any, reader: FloatReader) -> Rate:
@@ -135,8 +145,11 @@ def first_spellings(rates: Sequence[Rate], parameters: Sequence[str]) -> Callabl
     def respelled(monomial: Monomial) -> Monomial:
         powers: Counter[str] = Counter()
         for name, power in monomial.items():
+            if is_function(name):
+                powers[name] += power
+                continue
             first = first_spelling.setdefault(normal_name(name), name)
-            powers[name if name in kept else first] += power
+            powers[name if name in kept or name == first else first] += power
         return dict(powers)
 
     return respelled
@@ -144,24 +157,24 @@ def first_spellings(rates: Sequence[Rate], parameters: Sequence[str]) -> Callabl
 
 def rate_of(parts: Sequence[tuple[Monomial, Number]]) -> Rate:
     """Σ weight·monomial, under a label that is read back as the same sum."""
-    named = [
-        (weight, monomial_name(monomial, list(monomial)) if monomial else "") for monomial, weight in parts
-    ]
-    return Rate(linear_text(named), tuple(parts))
+    for monomial, _ in parts:
+        if monomial:
+            require_small_powers(monomial)
+    return Rate(sum_text(parts), tuple(parts))
+
+
+def _has_names(rate: Rate) -> bool:
+    return any(names_in(monomial) for monomial, _ in rate.parts)
 
 
 def fixed_rate(rate: Rate, values: Mapping[str, Number]) -> Rate:
     """The rate with these values put in. As in `read_rate`, it is refused if all its weights are negative."""
-    if all(values.keys().isdisjoint(monomial) for monomial, _ in rate.parts):
+    factors = [factor for monomial, _ in rate.parts for factor in monomial]
+    if values.keys().isdisjoint([*factors, *names_in(factors, inside_rates=True)]):
         return rate
-    monomials: dict[MonomialKey, Monomial] = {}
-    weights: dict[MonomialKey, Number] = {}
-    for monomial, weight in rate.parts:
-        factor, left = substituted(monomial, values)
-        key = monomial_key(left)
-        monomials.setdefault(key, left)
-        weights[key] = weights.get(key, ZERO) + weight * factor
-    fixed = rate_of([(monomials[key], weight) for key, weight in weights.items() if weight])
+    fixed = rate_of(sum_with_values(rate.parts, values))
+    if any(isinstance(factor, Factor) for factor in factors) and _has_names(fixed):
+        fixed = Rate(fixed.label, tuple(_polynomial(fixed.label)))  # what is left may be a polynomial
     if fixed.parts and all(weight.sign() < 0 for _, weight in fixed.parts):
         raise negative_rate(rate.label, fixed.label, " with these values")
     return fixed

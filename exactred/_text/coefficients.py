@@ -16,7 +16,6 @@ from dataclasses import dataclass, field
 
 from .._base.notes import guess
 from .._base.text import shorten
-from .._operators.parameters import Monomial
 from .._operators.sites import Sites
 from .._operators.strings import IDENTITY, words_of
 from .._operators.terms import Terms
@@ -65,15 +64,15 @@ class _Use:
 class Coefficients:
     """The names of one text.
 
-    `parts` holds what each of the `monomials` multiplies, and `constant` is the rest. The `trailing` names
-    were written after an operator in some product, and a sum has numbered the `indexed` ones.
-    `sites` counts the sites that the text names. With `has_offsets`, it is a jump and no Hamiltonian.
+    `parts` holds each term, `parameters` the names in its coefficient, and `constant` is the rest.
+    The `trailing` names were written after an operator in some product, and a sum has numbered the
+    `indexed` ones. `sites` counts the sites that the text names. With `has_offsets`, it is a jump.
     """
 
     def __init__(
         self,
         parts: Mapping[str, Terms],
-        monomials: Mapping[str, Monomial],
+        parameters: Mapping[str, Collection[str]],
         constant: Terms,
         trailing: Collection[str],
         sites: int,
@@ -91,10 +90,10 @@ class Coefficients:
         for term, part in parts.items():
             support = _support(part)
             self._busy |= support
-            for name in monomials[term]:
+            for name in parameters[term]:
                 use = self._uses.setdefault(name, _Use())
                 use.support |= support
-                use.partners |= monomials[term].keys() - {name}
+                use.partners |= set(parameters[term]) - {name}
                 use.has_terms |= bool(part)
         # In c0 + c1*Z0 and in d0 + dx*X0, the family shows that the first name is a coefficient too.
         self._families: set[str] = set()

@@ -10,6 +10,7 @@ from .._operators import terms
 from .._operators.strings import IDENTITY
 
 CIRCULAR = ("exp", "cos", "sin", "tan")
+HYPERBOLIC = ("cosh", "sinh", "tanh")  # of parameters only
 FUNCTIONS = (*CIRCULAR, "sqrt", "cbrt", "root", "poly", "log", "ln")
 
 

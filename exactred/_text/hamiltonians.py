@@ -9,7 +9,7 @@ from .._operators.sites import Sites
 from .._operators.strings import IDENTITY
 from .._operators.terms import Terms
 from .._operators.wires_and_nodes import Wires
-from . import functions, names
+from . import names
 from .coefficients import Coefficients, multiplies_operator
 from .paper_parser import PaperParser, needs_paper
 from .parser import Parser
@@ -31,7 +31,7 @@ def _spins_as_coefficients(text: str, wires: Wires) -> set[str]:
         parts = parser.parse(is_trial=True).parts
     except InputError:
         return set()
-    if len(parser.monomials) > len(parser.starts):
+    if parser.monomials.keys() - parser.starts.keys() - {PI} or PI in parts:
         return set()  # version 1 has no products of parameters
     return {name for name in spins if multiplies_operator(parts.get(name, {}))}
 
@@ -57,12 +57,13 @@ def check_parameters(
 
     With `has_offsets` the text is a jump, in which a number by itself is ordinary, as in a0^2 - alpha^2.
     """
+    parameters = {term: parser.parameters_of(term) for term in parts}
     coefficients = Coefficients(
-        parts, parser.monomials, constant, parser.trailing, parser.sites, kinds, parser.indexed, has_offsets
+        parts, parameters, constant, parser.trailing, parser.sites, kinds, parser.indexed, has_offsets
     )
     for term, part in parts.items():
         is_product = sum(parser.monomials[term].values()) > 1
-        for name in () if multiplies_operator(part) else parser.monomials[term]:
+        for name in () if multiplies_operator(part) else parameters[term]:
             is_suspect = names.may_be_operator(name) and coefficients.is_unexplained(name)
             if names.looks_like_operator(name) or (is_suspect and (kinds or is_product or has_offsets)):
                 with located(parser.position(parser.starts[name])):
@@ -84,8 +85,8 @@ def split_hamiltonian(text: str, wires: Wires, kinds: Sites | None, lattice: Lat
         spins = set() if kinds else _spins_as_coefficients(without_heading(plain(text)), wires)
         parser = Parser(text, "model", wires, spins, kinds=kinds, is_even=True, lattice=lattice)
     parts = parser.parse().parts
-    if parts.pop(PI, None):
-        raise functions.transcendental("pi")
+    if not parts.get(PI):
+        parts.pop(PI, None)
     constant = parts.pop(CONSTANT, {})
     check_parameters(parser, parts, constant, kinds)
     return Hamiltonian(parts, {term: parser.monomials[term] for term in parts}, constant, parser.sites)

@@ -85,6 +85,12 @@ def may_be_operator(name: str) -> bool:
     return looks_like_operator(name) or bool(_MAY_BE_OPERATOR.fullmatch(name))
 
 
+def renaming(name: str) -> str:
+    """The cure for a parameter that is spelled as an operator."""
+    other = name.capitalize() if name[0] in "ac" else f"g{name}"
+    return f"If {shorten(name)} is a parameter, give it another name, such as {shorten(other)}."
+
+
 def unknown_operator(name: str) -> InputError:
     if re.fullmatch(r"(?:[XYZacn]|S[xyzpm]|[ac]dag)_[ijk]", name):
         return InputError(
@@ -93,7 +99,7 @@ def unknown_operator(name: str) -> InputError:
         )
     return InputError(
         f"{shorten(name)!r} looks like an operator, but it is no known one. {KNOWN_OPERATORS}"
-        " If it is a parameter, give it another name."
+        f" If it is a parameter, give it another name, such as g{shorten(name)}."
     )
 
 

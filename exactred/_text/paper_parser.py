@@ -19,10 +19,12 @@ from .._operators.lattice import Lattice
 from .._operators.sites import Sites
 from .._operators.wires_and_nodes import Wires
 from . import indices
+from .functions import CIRCULAR, HYPERBOLIC
 from .indices import Summation, UnknownSizeError
+from .names import LOCAL
 from .parser import Parser
 from .symbol_parser import SymbolParser, outside
-from .symbols import split_symbol
+from .symbols import is_operator, split_symbol
 from .tokens import SIGMA_SCRIPT, Token
 from .typography import is_paper
 from .values import Affine
@@ -103,16 +105,45 @@ class PaperParser(SymbolParser):
             raise InputError("write a higher root as a power, as in 2^{1/3}")
         if token.text == "sqrt" and self._after_next.text != "(":
             self._take()
-            return Affine.scalar(self._number(self._atom(), "a radicand").nth_root(2))
+            return self._root(self._atom())
         if token.text == "e" and self._after_next.text == "^" and self._is_phase():
             self._go_to(self._place + 2)
-            return Affine.scalar(self._circular("exp", self._atom()))
+            return self._circular("exp", self._atom())
+        if self.mode == "model" and token.text in (*CIRCULAR, *HYPERBOLIC) and self._has_argument():
+            return self._function()
         if token.kind == "imaginary" and token.text != "1j" and "j" in self.scope:
             self._take()
             raise InputError(
                 f"{token.text} is an imaginary number. For the index, write {token.text[:-1]}*j."
             )
         return super()._atom()
+
+    def _has_argument(self) -> bool:
+        following = self._after_next
+        is_typeset = self.text.startswith("\\", self._typed.origins[self._next.start])
+        return is_typeset and (following.kind in ("name", "symbol") or following.text in ("(", "{", "^"))
+
+    def _function(self) -> Affine:
+        """As in \\cos\\theta and \\sin^2(2\\theta). Without brackets, the argument is one name."""
+        name = self._take().text
+        exponent = self._number(self._atom(), "an exponent") if self._accept("^") else ONE
+        is_bare = self._next.kind in ("name", "symbol")
+        if not (is_bare or self._next.text in ("(", "{")) or exponent == -ONE:
+            raise InputError(f"write the argument in parentheses, and a power after it, as in {name}(2*x)^2")
+        value = self._circular(name, self._atom())
+        if is_bare and self._may_continue_argument():
+            raise InputError(f"the argument of {name} is unclear. Put it in parentheses.")
+        return self._power(value, exponent)
+
+    def _may_continue_argument(self) -> bool:
+        """As the t does in \\cos\\omega t. An operator or another function does not."""
+        token = self._next
+        if token.kind == "symbol" or (token.kind == "name" and self._is_symbol(token.text)):
+            return not is_operator(split_symbol(token.text), self._kinds, self._daggered_letters)
+        if token.kind == "name":
+            is_function = token.text in (*CIRCULAR, *HYPERBOLIC, "e", "sqrt")
+            return not (is_function or token.text in self._bare or LOCAL.fullmatch(token.text))
+        return token.text in ("/", "^")
 
     def _is_phase(self) -> bool:
         """Whether the e that comes next is Euler's number, and not a charge as in e^2."""

@@ -1,4 +1,4 @@
-"""A recursive-descent parser for expressions that are polynomials in their names.
+"""A recursive-descent parser for expressions in operators and parameters.
 
 sum     := product (("+" | "-") (product | "h.c."))*
 product := signed (("*" | "/" | "@" | "⊗" | nothing) signed)*
@@ -11,7 +11,6 @@ factors := Pauli operators, as X0 Z1 | other operators of a site, as Sx0, adag1 
 
 import itertools
 import re
-from collections import Counter
 from collections.abc import Container, Iterable, Iterator
 from fractions import Fraction
 
@@ -22,6 +21,7 @@ from .._base.notes import guess, note
 from .._base.text import digits, integer, shorten
 from .._numbers.numbers import IMAGINARY, ONE, POWERS_OF_I, ZERO, Number, rational
 from .._operators import terms
+from .._operators.factors import PI_FACTOR, Summands, applied, is_function, names_in, product
 from .._operators.lattice import Lattice
 from .._operators.letters import (
     ANNIHILATION,
@@ -34,7 +34,7 @@ from .._operators.letters import (
     require_operator,
 )
 from .._operators.local import LocalMatrix
-from .._operators.parameters import Monomial, monomial_name
+from .._operators.parameters import MAX_POWER, Monomial, monomial_name
 from .._operators.sites import QUBIT, Sites
 from .._operators.strings import IDENTITY, PauliString, multiply_letters
 from .._operators.terms import Terms
@@ -79,7 +79,7 @@ class Parser:
         self._has_wires = bool(self.wires.names)
         self._has_doubted_position = False
         self.starts: dict[str, int] = {}  # where each parameter first stands
-        self.monomials: dict[str, Monomial] = {}
+        self.monomials: dict[str, Monomial] = {PI: {PI_FACTOR: 1}}
         self.trailing: set[str] = set()  # the parameters that follow an operator in some product
         self.indexed: set[str] = set()  # the parameters that a sum has numbered
         self._has_own_numbers = lattice is not None and lattice.has_own_numbers
@@ -102,6 +102,15 @@ class Parser:
         if self._is_even:
             self._plain = without_heading(self._plain)
         return operator_tokens(self._plain, kinds=self._kinds is not None)
+
+    def parameters_of(self, term: str) -> list[str]:
+        """The names in a term's coefficient, inside its functions too."""
+        return names_in(self.monomials.get(term, ()))
+
+    def summands(self, value: Affine) -> Summands:
+        """A value that has no operators, as a sum of monomials."""
+        pairs = ((self.monomials.get(name, {}), value.coefficient(name)) for name in value.parts)
+        return [(monomial, weight) for monomial, weight in pairs if weight]
 
     def position(self, start: int) -> str:
         """Where a token starts, for a message."""
@@ -233,7 +242,7 @@ class Parser:
                 has_operator = True
             elif has_operator:
                 for term in factor.names:
-                    self.trailing.update(self.monomials.get(term, ()))
+                    self.trailing.update(self.parameters_of(term))
 
     def _check_argument(self, name: Token, left: Affine, bracket: Affine) -> None:
         """A name and a bracket are read as a product, though the bracket may hold a site or an argument."""
@@ -252,8 +261,8 @@ class Parser:
             return
         # J(1 + delta) is a product, but A(s) and f(t - 1) are functions.
         has_time = any("t" in self.monomials[term] for term in bracket.names)
-        is_function = name.text != "i" and (has_time or len(bracket.parts) == 1)
-        if lacks_site or is_function:
+        is_call = name.text != "i" and (has_time or len(bracket.parts) == 1)
+        if lacks_site or is_call:
             self._guesses.append(
                 f"{written!r} is read as a product, and not as a function or an index. For a product, write"
                 " *. Give a function one name, and a site its number."
@@ -270,7 +279,9 @@ class Parser:
 
     def _times(self, left: Affine, sign: str, right: Affine) -> Affine:
         width = joint_width(left, right)
-        if sign == "/":
+        if sign == "/" and self._has_parameters(right):
+            right = self._applied("inverse", right, "a divisor")
+        elif sign == "/":
             right = Affine.scalar(functions.reciprocal(self._number(right, "a divisor")))
         elif sign == "⊗" and bool(left.width) != bool(right.width) and Affine.scalar(ONE) in (left, right):
             raise InputError("1 is a number, and takes no site in a product with ⊗. Write I.")
@@ -287,22 +298,27 @@ class Parser:
             self._require_product_of_names(left, sign, right)
         parts: dict[str, Terms] = {}
         for (first, p), (second, q) in itertools.product(left.parts.items(), right.parts.items()):
-            name, product = self._monomial(first, second), terms.multiply(p, q)
-            if parts.setdefault(name, product) is not product:
-                for string, coefficient in product.items():
-                    terms.add_term(parts[name], string, coefficient)
+            operator = terms.multiply(p, q)
+            coefficients = self._monomials(first, second)
+            for name, weight in coefficients:
+                part = operator
+                if len(coefficients) > 1 or weight is not ONE:
+                    part = {string: value * weight for string, value in operator.items()}
+                if parts.setdefault(name, part) is not part:
+                    for string, coefficient in part.items():
+                        terms.add_term(parts[name], string, coefficient)
         return Affine(parts, width)
 
     def _require_product_of_names(self, left: Affine, sign: str, right: Affine) -> None:
-        if PI in left.names + right.names:
+        if PI in left.names + right.names and self.mode != "model":
             raise functions.transcendental("pi")
         if self.mode != "model":
             raise InputError("two kets cannot be multiplied. Write one ket for all sites, as in |01>.")
         require_memory(len(left.parts) * len(right.parts) * _BYTES_PER_MONOMIAL, "a product of polynomials")
-        for name in {name for term in left.names + right.names for name in self.monomials[term]}:
+        for name in {name for term in left.names + right.names for name in self.parameters_of(term)}:
             if names.looks_like_operator(name):
                 raise names.unknown_operator(name)
-            if not sign and self._may_be_operator(name):
+            if not sign and self._may_be_operator(name) and PI not in left.names + right.names:
                 raise InputError(
                     f"{name[:30]!r} is no known operator. {names.KNOWN_OPERATORS}"
                     " If it is a parameter, write * between it and another."
@@ -311,21 +327,58 @@ class Parser:
     def _may_be_operator(self, name: str) -> bool:
         return names.may_be_operator(name)
 
-    def _monomial(self, first: str, second: str) -> str:
+    def _monomials(self, first: str, second: str) -> list[tuple[str, Number]]:
+        """The product of two terms' coefficients, as names with their weights."""
         if not (first and second):
-            return first or second
-        product = Counter(self.monomials[first]) + Counter(self.monomials[second])
-        name = monomial_name(product, sorted(product, key=lambda factor: (self.starts[factor], factor)))
-        self.monomials[name] = dict(product)
+            return [(first or second, ONE)]
+        summands = product(self.monomials[first], self.monomials[second])
+        return [(self._named(monomial), weight) for monomial, weight in summands]
+
+    def _named(self, monomial: Monomial) -> str:
+        if not monomial:
+            return CONSTANT
+        plain_names = [factor for factor in monomial if not is_function(factor)]
+        order = sorted(plain_names, key=lambda factor: (self.starts[factor], factor))
+        name = monomial_name(dict(sorted(monomial.items())), order)
+        self.monomials[name] = dict(monomial)
         return name
+
+    def _has_parameters(self, value: Affine) -> bool:
+        """In a model, pi counts as one."""
+        return self.mode == "model" and bool(value.names)
+
+    def _applied(self, function: str, value: Affine, role: str) -> Affine:
+        """A function of a value with parameters."""
+        if not value.is_scalar:
+            raise InputError(f"{role} must be a number or a function of parameters, and no operator")
+        if value.width and function != "inverse":
+            raise InputError(f"I in {role} is the identity. Write i for the imaginary unit.")
+        inside = [name for term in value.names for name in self.parameters_of(term)]
+        for name in filter(names.looks_like_operator, inside):
+            raise names.unknown_operator(name)
+        if "t" in inside and function not in ("inverse", "sqrt"):
+            raise InputError(
+                f"t in {function}(...) looks like the time. Give the drive a name, as in f*X0, and then its"
+                " value, as in f = 'cos(2*t)'. If t is a parameter, give it another name."
+            )
+        result = applied(function, self.summands(value))
+        parts = {self._named(monomial): {IDENTITY: weight} for monomial, weight in result}
+        return Affine(parts or {CONSTANT: {}}, value.width)
+
+    def _root(self, value: Affine) -> Affine:
+        if self._has_parameters(value):
+            return self._applied("sqrt", value, "a radicand")
+        return Affine.scalar(self._number(value, "a radicand").nth_root(2))
 
     def _number(self, value: Affine, role: str) -> Number:
         if PI in value.names:
             raise functions.transcendental(f"{role} with pi in it")
-        if value.names or not value.is_scalar:
+        if not value.is_scalar:
+            raise InputError(f"{role} must be a number, as only polynomials in operators are read")
+        if value.names:
             raise InputError(
-                f"{role} must be a number: a model is a polynomial in its parameters."
-                " Give the expression a name of its own."
+                f"{role} must be a number. A coefficient may hold quotients, sqrt, exp, cos, sin, tan, cosh,"
+                " sinh and tanh of parameters. Give any other function a name of its own."
             )
         return value.coefficient(CONSTANT)
 
@@ -344,14 +397,22 @@ class Parser:
             value = self._daggered(value)
         base = self._last
         if sign := self._accept("^", "**"):
-            exponent = self._number(self._signed(), "an exponent")
-            if sign == "^" and not value.is_scalar:
-                self._check_superscript(base, exponent)
-            value = self._power(value, exponent)
+            value = self._raised(value, base, sign, self._signed())
         self._depth -= 1
         if negative:
             value.parts = {name: {s: -c for s, c in part.items()} for name, part in value.parts.items()}
         return value
+
+    def _raised(self, value: Affine, base: Token, sign: str, power: Affine) -> Affine:
+        """`base` is the value's last token. An e is Euler's number in e^(i*phi), and a charge in e^2."""
+        if base.text == "e" and self._has_parameters(power):
+            if self.starts.get("e") == base.start:
+                del self.starts["e"]
+            return self._circular("exp", power)
+        exponent = self._number(power, "an exponent")
+        if sign == "^" and not value.is_scalar:
+            self._check_superscript(base, exponent)
+        return self._power(value, exponent)
 
     def _daggered(self, value: Affine) -> Affine:
         operand = self._last
@@ -365,16 +426,25 @@ class Parser:
     def _power(self, base: Affine, exponent: Number) -> Affine:
         if exponent == 1:
             return base
-        if (base.is_scalar and not base.names) or PI in base.names or self.mode == "state":
+        if not self._has_parameters(base) and (base.is_scalar or base.names):
             value = functions.raised(self._number(base, "the base of a power"), exponent)
             return Affine(Affine.scalar(value).parts, base.width)
         count = exponent.to_fraction() if exponent.is_rational else Fraction(-1)
+        if base.names and base.is_scalar:
+            if not exponent.is_rational or count.denominator > 2:
+                raise InputError(
+                    "a parameter's exponent must be a whole number or half of one. Give the power a name of"
+                    " its own."
+                )
+            if count.denominator == 2:
+                base = self._root(base)
+            if count < 0:
+                base = self._applied("inverse", base, "the base of a power")
+            count = Fraction(abs(count.numerator))
+            if count > MAX_POWER:
+                raise LimitError(f"a parameter's power passes {MAX_POWER}, a fixed limit")
         if count < 0 or count.denominator > 1:
-            what = "a parameter's" if base.names else "an operator's"
-            cure = ": a model is a polynomial in its parameters. Give the power a name of its own." * bool(
-                base.names
-            )
-            raise InputError(f"{what} exponent must be a whole number{cure}")
+            raise InputError("an operator's exponent must be a whole number")
         if not base.names:
             return Affine({CONSTANT: terms.power(base.parts[CONSTANT], count.numerator)}, base.width)
         result = Affine.scalar(ONE)
@@ -393,7 +463,7 @@ class Parser:
         if self._accept("√"):
             if self._next.text == "√":
                 raise self._unexpected("a number or '('")
-            return Affine.scalar(self._number(self._atom(), "a radicand").nth_root(2))
+            return self._root(self._atom())
         kind = self._next.kind
         operators = self.mode in ("operator", "model")
         refused = (kind == "ket" and self.mode != "state") or (kind in _OPERATOR_TOKENS and not operators)
@@ -461,6 +531,7 @@ class Parser:
         if "label" in self._styles and len(self._styles) > 1:
             raise InputError(
                 "labels (such as X or XIZ) and numbered sites (such as X0) are mixed. Use one kind."
+                " If X, Y or Z is a parameter, give it another name, such as hx."
             )
         if self.mode == "model" and self._styles >= {"lower", "upper"}:
             raise InputError(
@@ -511,8 +582,10 @@ class Parser:
 
     def _name(self, name: str) -> Affine:
         lower = name.lower()
-        if lower in functions.FUNCTIONS and self._next.text == "(":
-            return Affine.scalar(self._call(lower))
+        is_hyperbolic = self.mode == "model" and self._plain.startswith(f"{name}(", self._last.start)
+        is_hyperbolic = is_hyperbolic and lower in functions.HYPERBOLIC
+        if (lower in functions.FUNCTIONS or is_hyperbolic) and self._next.text == "(":
+            return self._call(lower)
         if name == "i" or (name == "I" and self.mode in ("scalar", "state")):
             return Affine.scalar(IMAGINARY)
         if name == "I" and self.mode == "model" and _OF_TIME.match(self._plain, self._last.start + 1):
@@ -525,7 +598,7 @@ class Parser:
             if name in self._bare:
                 return self._letters([("0", name)])
             if self._kinds and names.LOCAL.fullmatch(name):
-                return self._letters([(site, letter) for letter, site in names.LOCAL_FACTOR.findall(name)])
+                return self._local(name)
             if names.SPIN.fullmatch(name) and name not in self._parameters:
                 return self._letters([(site, letter) for letter, site in names.SPIN_FACTOR.findall(name)])
             if PHASED_LABEL.fullmatch(name) and self.mode == "operator":
@@ -548,6 +621,15 @@ class Parser:
             cure = f" {names.KNOWN_OPERATORS}" + cure * (not names.looks_like_operator(name))
         raise InputError(f"{name[:30]!r} is not a number, a known operator or a function call.{cure}")
 
+    def _local(self, name: str) -> Affine:
+        """Operators such as a1 on declared sites. If the site has no such operator, it may be a parameter."""
+        try:
+            return self._letters([(site, letter) for letter, site in names.LOCAL_FACTOR.findall(name)])
+        except InputError as error:
+            if self.mode != "model" or not re.fullmatch("[acn]_?[0-9]+", name):
+                raise
+            raise InputError(f"{error} {names.renaming(name)}") from None
+
     def _parameter(self, name: str) -> Affine:
         """The name that was just taken. A following (t) says only that it varies with time."""
         start = self._last.start
@@ -566,25 +648,29 @@ class Parser:
         """The same for all spellings of one parameter."""
         return names.normal_name(name)
 
-    def _call(self, name: str) -> Number:
+    def _call(self, name: str) -> Affine:
         self._take()
         arguments = [self._sum()]
         while self._accept(","):
             arguments.append(self._sum())
         if not self._accept(")"):
             raise self._unexpected("')'")
-        if name not in functions.CIRCULAR or len(arguments) > 1:
-            return functions.apply(
-                name, [self._number(each, f"the argument of {name}") for each in arguments]
-            )
-        return self._circular(name, arguments[0])
+        if len(arguments) == 1 and name == "sqrt":
+            return self._root(arguments[0])
+        if len(arguments) == 1 and name in (*functions.CIRCULAR, *functions.HYPERBOLIC):
+            return self._circular(name, arguments[0])
+        numbers = [self._number(argument, f"the argument of {name}") for argument in arguments]
+        return Affine.scalar(functions.apply(name, numbers))
 
-    def _circular(self, name: str, angle: Affine) -> Number:
+    def _circular(self, name: str, angle: Affine) -> Affine:
+        role = f"the argument of {name}"
+        if name in functions.HYPERBOLIC or (self.mode == "model" and set(angle.names) - {PI}):
+            return self._applied(name, angle, role)
         multiple = Affine({CONSTANT: angle.parts.pop(PI, {})})
         angle.parts.setdefault(CONSTANT, {})
-        if self._number(angle, f"the argument of {name}") != rational(0):
+        if self._number(angle, role) != rational(0):
             raise functions.transcendental(f"{name} of a number that is no multiple of pi")
-        return functions.circular(name, self._number(multiple, f"the argument of {name}"))
+        return Affine.scalar(functions.circular(name, self._number(multiple, role)))
 
 
 def parse_number(text: str) -> Number:

@@ -255,6 +255,8 @@ class SymbolParser(Parser):
                 raise InputError(
                     f"{error} To sum over some of the sites, give a range, as in i=1..3."
                 ) from None
+            if self.mode == "model" and letter in ("a", "c") and letter not in self._daggered_letters:
+                raise InputError(f"{error} {names.renaming(f'{letter}_{site}')}") from None
             raise
 
     def _letter(self, symbol: PaperSymbol, site: int) -> str:

@@ -13,6 +13,7 @@ import unicodedata
 from typing import NamedTuple
 
 from .._base.errors import InputError
+from .functions import CIRCULAR, HYPERBOLIC
 from .names import normal_name
 from .tokens import HAT, plain, position
 
@@ -30,7 +31,7 @@ _FONTS = dict.fromkeys(
 _FONTS |= dict.fromkeys(["mathrm", "rm", "text", "textrm", "mathit", "mathtt", "operatorname", "mbox"], " ")
 _SPACING = "left right big Big bigg Bigg bigl bigr Bigl Bigr biggl biggr quad qquad , ; : ! \\ [ ] ( )"
 _COMMANDS = (
-    {name: f" {name} " for name in (*GREEK, "perp", "parallel", "sqrt", "exp", "cos", "sin", "tan")}
+    {name: f" {name} " for name in (*GREEK, "perp", "parallel", "sqrt", *CIRCULAR, *HYPERBOLIC)}
     | dict.fromkeys([*_SPACING.split(), " ", "\n", "displaystyle", "nonumber"], " ")
     | dict.fromkeys(("frac", "tfrac", "dfrac"), "⅟")
     | {"sum": "∑", "limits": "", "nolimits": "", "dagger": "†", "dag": "†", "prime": "'"}
@@ -54,7 +55,7 @@ _CURES |= dict.fromkeys(
     "A model has finitely many sites: put it on a lattice or in a basis of modes, and use \\sum_i.",
 )
 _CURES |= dict.fromkeys(
-    ["sinh", "cosh", "tanh", "coth", "cot", "ln", "log", "arcsin", "arccos", "arctan"],
+    ["coth", "cot", "ln", "log", "arcsin", "arccos", "arctan"],
     "Give the function's value a name, and it is a parameter.",
 )
 _CURES |= dict.fromkeys(["bra", "ket", "ketbra"], "Write an outer product with its site, as in |0><1|_2.")

@@ -36,5 +36,5 @@ def model_on(
         reader.learn(lattice=graph.lattice)
     model = Model._read(terms, None, None, [], reader)
     model._floats += graph.reader.record
-    model._notes = (*graph.notes, *model.notes)
+    model._notes = (*graph.notes, *model._notes)
     return model

@@ -158,9 +158,6 @@ def test_spellings(typed, meant):
 @pytest.mark.parametrize(
     ("text", "sites", "message"),
     [
-        ("sqrt(k1)*a0 + sqrt(k2)*a1", "boson-3*2", "give each root or function a name"),
-        ("cosh(r)*a0 + sinh(r)*adag0", "boson-3", "give each root or function a name"),
-        ("Sm0 + exp(i*phi)*Sm1", None, "give each root or function a name"),
         ("sqrt(n0)*a0", "boson-3", "polynomial"),
         ("a0 Sm1", None, "'a0' looks like an operator"),
         ("a0 + b", "boson-3*2", "'b' looks like an operator"),

@@ -11,7 +11,7 @@ import exactred as er
         ("int", "put it on a lattice"),
         ("partial", "put it on a lattice"),
         ("infty", "needs a last value"),
-        ("sinh", "it is a parameter"),
+        ("coth", "it is a parameter"),
         ("ln", "it is a parameter"),
         ("ket", "|0><1|_2"),
         ("min", "expand any macro"),

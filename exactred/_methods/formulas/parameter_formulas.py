@@ -10,7 +10,8 @@ The formula's own denominator does not show all those points, as a factor may ca
 
 import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cmp_to_key
 from typing import Any
 
@@ -22,6 +23,7 @@ from ..._closure.closure import close
 from ..._numbers.fields import join
 from ..._numbers.integers import to_fraction
 from ..._numbers.numbers import Number
+from ..._operators import factors
 from ..._operators.parameters import MonomialKey, Parameters, monomial_key, substituted
 
 Family = dict[MonomialKey, SparseMatrix]  # the matrix Σ monomial·term
@@ -36,6 +38,10 @@ _STEADY_TOO_LARGE = (
     "the steady value is too large for a formula. Fix some parameters with at=, or take"
     " er.steady_states(system, at) for its value at one point."
 )
+_RELATION_MATTERS = (
+    "a relation among the coefficients, such as cos² + sin² = 1, gives this system a conserved quantity that"
+    " the formula would miss. Give values for the parameters inside those functions with at=."
+)
 
 
 def family(parameters: Parameters, terms: Sequence[SparseMatrix], values: Mapping[str, Number]) -> Family:
@@ -44,7 +50,24 @@ def family(parameters: Parameters, terms: Sequence[SparseMatrix], values: Mappin
     for name, term in zip(parameters.generator_names, terms):
         factor, left = substituted(parameters.monomial(name), values)
         parts.setdefault(monomial_key(left), []).append(term * factor)
-    return {key: matrix_sum(matrices) for key, matrices in parts.items()}
+    # Where there is sqrt(k), k is its square, and no unknown of its own.
+    roots = {}
+    for unknown in ring_names(parts, ()):
+        if factors.kind_of(unknown) == "sqrt" and (base := factors.base_of(unknown)):
+            roots[base] = unknown
+    matrices = {}
+    for key, summands in parts.items():
+        powers: Counter[str] = Counter()
+        for unknown, power in key:
+            powers[roots.get(unknown, unknown)] += 2 * power if unknown in roots else power
+        matrices[monomial_key(powers)] = matrix_sum(summands)
+    return matrices
+
+
+def ring_names(monomials: Iterable[MonomialKey], parameters: Sequence[str]) -> list[str]:
+    """The unknowns of a formula: the parameters, and then each function of them, as if it were free."""
+    others = {factor for key in monomials for factor, _ in key} - set(parameters)
+    return [*parameters, *sorted(others)]
 
 
 def _polynomial_rows(ring: PolynomialRing, names: Sequence[str], matrices: Family) -> list[Row]:
@@ -70,19 +93,35 @@ class _Writer:
     def __init__(self, ring: PolynomialRing, names: Sequence[str]) -> None:
         import sympy
 
-        from ..._operators.sympy_symbols import parameter_symbol
+        from ..._operators.sympy_symbols import sympy_factor, sympy_sum
 
         self._sympy = sympy
         self._ring = ring
-        self.symbols = [parameter_symbol(name) for name in names]
+        self._names = names
+        self._sympy_sum = sympy_sum
+        self._has_factors = factors.has_factors([dict.fromkeys(names, 1)])
+        self.symbols = [sympy_factor(name) for name in names]
         self._long_sums: list[tuple[Element, Any]] = []
 
     def _require_short(self, element: Element) -> None:
         if len(element) > _MOST_TERMS:
             raise LimitError(self._ring.too_large)
 
+    def _in_normal_form(self, element: Element) -> Any:
+        """With the relations among the unknowns put in, such as cos² + sin² = 1, on one denominator."""
+        summands: list[tuple[factors.Monomial, Number]] = []
+        for exponents, value in self._ring.terms(element).items():
+            monomial = {name: int(power) for name, power in zip(self._names, exponents) if power}
+            summands += factors.scaled(factors.written_out(monomial), value)
+        expression = self._sympy_sum(factors.collected(summands))
+        if len(summands) > _LONG_SUM:
+            return self._sympy.together(expression)
+        return self._sympy.factor(expression)
+
     def expanded(self, element: Element) -> Any:
         """The sum of its terms. A long one, such as a denominator that is also in `unless`, is built once."""
+        if self._has_factors:
+            return self._in_normal_form(element)
         for known, expression in self._long_sums:
             if known == element:
                 return expression
@@ -116,7 +155,7 @@ class _Writer:
     def _primitive(self, factor: Element) -> tuple[Any, Any]:
         """A rational and the rest. FLINT has taken that out already, unless θ hides it."""
         expression = self.expanded(factor)
-        if factor.degrees()[0] <= 0:
+        if factor.degrees()[0] <= 0 or self._has_factors:
             return 1, expression
         content, primitive = expression.primitive()
         return (-content, -primitive) if primitive.could_extract_minus_sign() else (content, primitive)
@@ -145,6 +184,11 @@ class _Writer:
         for element in elements:
             self._require_short(element)
             found |= {self._primitive(factor)[1] for factor, _ in element.factor()[1]}
+        if self._has_factors:
+            if self._sympy.S.Zero in found:
+                raise InputError(_RELATION_MATTERS)
+            numerators = (self._sympy.Mul.make_args(self._sympy.numer(factor)) for factor in found)
+            found = {part.base if part.is_Pow else part for part in itertools.chain(*numerators)}
         return self._sympy.Mul(*(factor for factor in found if not factor.is_number))
 
     def in_last_variable(self, element: Element) -> Any:
@@ -175,7 +219,7 @@ def require_small_dimension(dim: int) -> None:
 
 def characteristic_polynomial(matrices: Family, parameters: Sequence[str]) -> Any:
     """det(E − H) as sympy."""
-    names = [*parameters, _energy_name(parameters)]
+    names = [*ring_names(matrices, parameters), _energy_name(factors.names_in(parameters, inside_rates=True))]
     field = join(*(matrix.field for matrix in matrices.values()))
     ring = PolynomialRing(field, len(names), _POLYNOMIAL_TOO_LARGE)
     polynomial = ring.zero
@@ -247,6 +291,7 @@ def steady_value(
     matrices: Family, parameters: Sequence[str], state: ExactMatrix, output: ExactMatrix
 ) -> tuple[Any, Any]:
     """The long-time average of output·x from x(0) = state, and a polynomial off whose zeros that holds."""
+    parameters = ring_names(matrices, parameters)
     field = join(state.field, output.field, *(matrix.field for matrix in matrices.values()))
     ring = PolynomialRing(field, len(parameters), _STEADY_TOO_LARGE)
     writer = _Writer(ring, parameters)

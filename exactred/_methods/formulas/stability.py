@@ -12,6 +12,7 @@ from typing import Any
 
 from ..._arithmetic.matrices import ExactMatrix
 from ..._closure.closure import close
+from ..._operators.factors import has_factors
 from .parameter_formulas import Family, characteristic_polynomial
 
 # Past these, the conditions are too long to read.
@@ -80,6 +81,8 @@ def stability_conditions(
 
     if output.is_zero:
         return []
+    if has_factors(map(dict, matrices)):
+        return None  # the inequalities below are for polynomials
     forms = close([matrix.T for matrix in matrices.values()], output.T)
     if forms.dim > _MOST_MODES:
         return None

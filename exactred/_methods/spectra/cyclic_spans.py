@@ -41,12 +41,13 @@ _SMALL_ORBIT = 128  # up to this dimension the polynomials are short, and a cert
 
 
 def _field(space: Space, points: Iterable[Point] = ()) -> Field:
-    """A field that holds the state, the generators on the orbit, and the values at these points."""
+    """A field that holds the state, the generators on the orbit, and the coefficients at these points."""
     carried = [space.carried(operator) for operator in space.problem.model._scaled.operators.values()]
     _, start = carried[0]
     fields = [matrix.field for matrix, _ in carried]
     for point in points:
-        fields += [value.field for value in point.values()]
+        coefficients = space.problem.model._parameters.coefficients(point)
+        fields += [value.field for value in coefficients.values()]
     return join(start.field, *fields)
 
 
