@@ -29,6 +29,8 @@ from .._arithmetic.matrices import ExactMatrix, hstack
 from .._arithmetic.modular import Echelon, ModularMap
 from .._arithmetic.sparse import SparseMatrix
 from .._base.deadlines import at_least, bounding
+from .._base.text import count_text
+from .._base.warning import warn
 from .._numbers.fields import GAUSSIANS, RATIONALS, Field, join
 from .._numbers.integers import Array
 from .._numbers.primes import Place, places, splits_often
@@ -58,6 +60,12 @@ _LARGE_EXTENSION = 2
 _SHORT_LIFT = 6
 # An echelon form may be shorter than its determinants, so it first gets a prime for this many of theirs.
 _TRIAL_SHARE = 16
+# The work of spinning a grade is its rank squared times its width. For Z0 on an Ising ring of 8, in Pauli
+# strings, that is 4·10¹⁰, and takes 9 s.
+_WORK_PER_SECOND = 5e9
+# A basis that needs a second prime often needs several, and its exact check costs as many passes again.
+_USUAL_PASSES = 2 * _SHORT_LIFT
+_LONG_SECONDS = 120  # past this there is a warning
 
 
 @dataclass(frozen=True, eq=False)
@@ -356,6 +364,27 @@ def _closure_of_components(graded: Graded, bound: LowerBound, maps_field: Field)
     return _subspace(widened, replace(bound, place=place, batches=batches), echelons)
 
 
+def _seconds_per_prime(graded: Graded, pivots: PivotPattern, field: Field) -> float:
+    """Roughly how long it takes to spin at all places of one prime."""
+    work = 0
+    for grade, (in_grade, width) in enumerate(zip(pivots.by_grade, graded.widths)):
+        if not graded.is_forced(grade):
+            work += len(in_grade) ** 2 * width
+    return field.degree * work / _WORK_PER_SECOND
+
+
+def _warn_of_long_lift(dim: int, size: int, seconds_per_prime: float) -> None:
+    minutes = round(seconds_per_prime * _USUAL_PASSES / 60)
+    warn(
+        f"the space has at least {count_text(dim)} dimensions, on {count_text(size)} coordinates. Proving"
+        " that it has no more needs its exact basis, whose entries are too long for one prime. Each prime"
+        f" takes about {seconds_per_prime:.0f} s, so expect {minutes} minutes or more, and as long again for"
+        " a certificate. Take a smaller system, or a start with more symmetry. Floating dynamics needs no"
+        " such basis: use er.reduce(model, state).evolve(...).",
+        RuntimeWarning,
+    )
+
+
 def _candidates(graded: Graded, bound: LowerBound, first: ModularImage) -> Iterator[Subspace]:
     """Ever better guesses at the closure, without end. `first` is its image at the bound's place.
 
@@ -382,6 +411,11 @@ def _candidates(graded: Graded, bound: LowerBound, first: ModularImage) -> Itera
         # On an unlucky place's pivots the span may be right, but the basis is not the canonical one.
         if solved.is_echelon:
             yield solved
+    elif (seconds := _seconds_per_prime(graded, first_pivots, field)) * _USUAL_PASSES > _LONG_SECONDS:
+        # The first prime alone may still be enough.
+        for pivots, lifted in guesses(field, compute, heavy=heavy, known=dict(known), most=1):
+            yield subspace_of(graded, pivots, [ExactMatrix(values) for values in lifted])
+        _warn_of_long_lift(bound.dim, sum(graded.widths), seconds)
     for pivots, lifted in guesses(field, compute, heavy=heavy, known=known):
         yield subspace_of(graded, pivots, [ExactMatrix(values) for values in lifted])
 
