@@ -250,7 +250,7 @@ class Symmetries(Result):
     @cached_property
     def explained_dim(self) -> int | None:
         """The dimension of the algebra that these symmetries generate, or None if that is out of reach."""
-        return self._if_affordable(lambda: explained_dim(self._found, lambda: self.commutant_dim))
+        return self._if_affordable(lambda: explained_dim(self._found))
 
     @property
     def is_complete(self) -> bool | None:

@@ -20,7 +20,6 @@ from exactred._methods.blocks import (
     sector_search,
     spin_sectors,
 )
-from exactred._methods.explaining import symmetry_algebra
 
 X = np.array([[0, 1], [1, 0]])
 Y = np.array([[0, -1j], [1j, 0]])
@@ -254,11 +253,3 @@ def a_spoiled_lift_of_the_commutant(patch):
     spoil(patch, multimodular, "reconstruct", off_by_the_prime)
     basis = block_subspaces.commutant_matrices(er.Model([np.diag([0, 1, 2]), path([1, 0])]), 2)
     return [matrix.diagonal() for matrix in basis], [[1, 1, 0], [0, 0, 1]]
-
-
-def symmetries_that_leave_one_hidden(patch):
-    """The symmetries of the Ising ring of 6 generate less than its commutant, which only bounds them."""
-    model = er.models.ising(6)
-    closed = er.symmetries(model).explained_dim
-    patch.setattr(symmetry_algebra, "_ALWAYS_CLOSED", 0)
-    return er.symmetries(model).explained_dim, closed

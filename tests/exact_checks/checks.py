@@ -49,7 +49,7 @@ from exactred._methods.blocks import (
     sector_search,
     spin_sectors,
 )
-from exactred._methods.explaining import block_spectra, commutant_bases, shared_eigenvalues, symmetry_algebra
+from exactred._methods.explaining import block_spectra, commutant_bases, shared_eigenvalues
 from exactred._methods.formulas import lanczos_chains, parameter_formulas, perfect_transfer
 from exactred._methods.lie import block_algebras, lie_spaces, matrix_commutators, obstructions, simple_ideals
 from exactred._methods.lie import pauli_sum_algebras as lie_sums
@@ -447,11 +447,6 @@ SPECTRA = [
 ]
 
 LIE_ALGEBRAS = [
-    Check(
-        "the bound modulo a prime meets the commutant's dimension: the symmetries' algebra",
-        assuming(symmetry_algebra, "explained_dim", "_least_dim(matrices) == most"),
-        blocks.symmetries_that_leave_one_hidden,
-    ),
     Check(
         "the closure vanishes on strings that were not expanded: Lie algebras of sums",
         assuming(lie_sums.LieSums, "__init__", "not missed"),

@@ -3,25 +3,24 @@
 That algebra lies inside the commutant, so the two are equal exactly if their dimensions are, and otherwise
 some symmetry is hidden. In general the dimension is that of the closure of the identity under the symmetries,
 among d² entries. Schur's lemma gives two short cuts: where permutations or a total spin already give all maps
-on one tensor factor of each sector, only the other factor is closed. Nothing is closed if the MeatAxe shows
-that the algebra is as large as the commutant modulo a prime, since a prime can only lower its dimension.
+on one tensor factor of each sector, only the other factor is closed. In a large space, the dimension comes
+from the blocks of the symmetries instead, taken as the terms of a model.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from ..._arithmetic.matrices import ExactMatrix, require_dense, vstack
-from ..._arithmetic.modular import ModularMap
+from ..._arithmetic.metrics import ListedMetric
 from ..._arithmetic.sparse import SparseMatrix
 from ..._closure.closure import close
 from ..._model.model import Model
 from ..._model.operators import as_matrix, flattened
-from ..._numbers.fields import join
 from ..._numbers.numbers import IMAGINARY
-from ..._numbers.primes import places
-from ..blocks.meataxe import decompose_modulo
+from ..blocks.block_methods import find_blocks
 from ..blocks.representations import TotalSpinRepresentation, all_interchangeable
+from ..open.joint_models import matrix_model
 from ..symmetries.symmetry_kinds import Symmetry
 from ..symmetries.visible_symmetries import Visible
 
@@ -29,7 +28,9 @@ from ..symmetries.visible_symmetries import Visible
 _LARGEST_SPACE = 1024
 _MOST_INTERCHANGEABLE = 32
 _BYTES_PER_ENTRY = 100  # of a d × d matrix, with the closure's work on it
-_ALWAYS_CLOSED = 256  # up to this d, the closure has at most 65,536 coordinates, and no bound is tried first
+# Up to this d, the closure has at most 65,536 coordinates. For the symmetries of an XXZ model on a triangular
+# cluster of 9 spins, it did not end in 30 s, and the blocks take 0.5 s.
+_ALWAYS_CLOSED = 256
 
 
 def is_within_reach(model: Model) -> bool:
@@ -100,26 +101,18 @@ def _by_highest_weights(axes: Sequence[SparseMatrix], matrices: Sequence[SparseM
     return total
 
 
-def _least_dim(matrices: Sequence[SparseMatrix]) -> int:
-    """A lower bound on the dimension of their algebra: that modulo a prime, if the MeatAxe finds it."""
-    place = next(places(join(*(matrix.field for matrix in matrices))))
-    decomposition = decompose_modulo([ModularMap.of(matrix, place) for matrix in matrices])
-    return 1 if decomposition is None else decomposition.algebra_dim
+def _by_blocks(model: Model, matrices: Sequence[SparseMatrix]) -> int:
+    """The dimension of the algebra of the matrices and their adjoints, from their Hermitian parts."""
+    metric = ListedMetric(model._scaled.metric.weights)
+    parts = []
+    for matrix in matrices:
+        adjoint = metric.adjoint(matrix)
+        parts += [matrix + adjoint, (matrix - adjoint) * IMAGINARY]
+    return find_blocks(matrix_model(model, metric, [part for part in parts if not part.is_zero])).algebra_dim
 
 
-def _is_too_small_a_group(found: Visible, dim: int) -> bool:
-    """Whether the symmetries are a small group, with too few members to span `dim`. It only saves time."""
-    if found.sums or found.level_maps:
-        return False
-    order = found.group.order << len(found.flips)
-    return order <= _ALWAYS_CLOSED and order < dim
-
-
-def explained_dim(found: Visible, commutant_dim: Callable[[], int | None] = lambda: None) -> int:
-    """The dimension of the algebra that these symmetries generate, by the first short cut that applies.
-
-    `commutant_dim` gives the upper bound, if that is within reach.
-    """
+def explained_dim(found: Visible) -> int:
+    """The dimension of the algebra that these symmetries generate, by the first short cut that applies."""
     model = found.model
     if model._scaled.pure_strings is not None:
         # A sum commutes with a string only if each of its strings does, so the flips span the commutant.
@@ -137,7 +130,5 @@ def explained_dim(found: Visible, commutant_dim: Callable[[], int | None] = lamb
         if (dim := _by_highest_weights(axes, matrices)) is not None:
             return dim
     if matrices and model.dim > _ALWAYS_CLOSED:
-        most = commutant_dim()
-        if most is not None and not _is_too_small_a_group(found, most) and _least_dim(matrices) == most:
-            return most
+        return _by_blocks(model, matrices)
     return _generated_dim(matrices, model.dim)

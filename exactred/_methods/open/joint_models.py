@@ -4,9 +4,11 @@ An operator commutes with a jump A and with A† exactly if it commutes with the
 A = R + iS. So the *joint model*, whose terms are H and these parts, has the commutant of them all.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
+from ..._arithmetic.metrics import Metric
+from ..._arithmetic.sparse import SparseMatrix
 from ..._model.building import BuiltModel
 from ..._model.model import Model
 from ..._model.operators import as_radical
@@ -39,3 +41,12 @@ def joint_model(
         scaled = choose_scaling(terms, model.dim)
     built = BuiltModel(model._dim, dict(terms), parameters, scaled, (), known, model.floats, ())
     return Model._of(built, ())
+
+
+def matrix_model(model: Model, metric: Metric, matrices: Sequence[SparseMatrix]) -> Model:
+    """The same for matrices that are Hermitian in this scaled basis. It knows nothing of the sites."""
+    terms = {f"term{number}": matrix for number, matrix in enumerate(matrices)}
+    shown: dict[str, Given] = {}
+    for name, matrix in terms.items():
+        shown[name] = matrix if metric.is_trivial else metric.show(matrix)
+    return joint_model(model, shown, KnownSpace(), ScaledModel(metric, {**terms}))

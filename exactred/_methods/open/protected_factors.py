@@ -29,18 +29,16 @@ from ..._base.limits import require_memory
 from ..._base.text import count_text
 from ..._closure.closure import close
 from ..._model.model import Model
-from ..._model.operators import as_radical, given_total, hermitian_parts
+from ..._model.operators import as_matrix, as_radical, given_total, hermitian_parts
 from ..._model.pauli import PauliSum
-from ..._model.scaling import ScaledModel
 from ..._model.site_sums import Given
-from ..._model.space import KnownSpace
 from ..._numbers.numbers import IMAGINARY, ZERO, Number
 from ..._operators.strings import IDENTITY as NO_LETTERS
 from ..._systems.jumps import jumps_at
 from ..blocks.block_decomposition import BlockDecomposition, Shape
 from ..blocks.block_methods import find_blocks
 from ..blocks.block_subspaces import BlockSpaces
-from .joint_models import joint_model, without_factor
+from .joint_models import joint_model, matrix_model, without_factor
 from .steady_equations import IDENTITY
 from .steady_spaces import SteadySpace
 
@@ -258,15 +256,11 @@ class Survivors:
     def _factors(self, operators: Sequence[Hermitian]) -> Factors:
         """Those of the algebra of P and these operators."""
         listed = [self._projector, *(operator for operator in operators if not operator.is_zero)]
-        terms = {f"term{number}": operator for number, operator in enumerate(listed)}
         if self._is_symbolic:
+            terms = {f"term{number}": operator for number, operator in enumerate(listed)}
             model = joint_model(self._model, terms, self._model._known)
         else:
-            shown: dict[str, Given] = {}
-            for name, matrix in terms.items():
-                assert isinstance(matrix, SparseMatrix)
-                shown[name] = matrix if self._metric.is_trivial else self._metric.show(matrix)
-            model = joint_model(self._model, shown, KnownSpace(), ScaledModel(self._metric, {**terms}))
+            model = matrix_model(self._model, self._metric, list(map(as_matrix, listed)))
         return Factors(find_blocks(model), self._model.dim - self.rank)
 
     # The two answers.
