@@ -31,8 +31,8 @@ from .._model.named_states import MIXED
 from .._model.operators import are_equal
 from .._model.points import match_parameters, read_point, real_value, term_values
 from .._numbers.integers import Array
-from .._systems.given_models import ReadingWithPoint, as_model_or_system, full_if_reduced
 from .._operators.factors import has_factors
+from .._systems.given_models import ReadingWithPoint, as_model_or_system, full_if_reduced
 from .._systems.lindbladian import Lindbladian, as_system
 from .._systems.rates import require_no_negative
 from .block_sources import blocks_if_quicker, is_closed

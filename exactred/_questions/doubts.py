@@ -36,7 +36,7 @@ def warn_if_rounded(record: FloatRecord, answer: str, *, at_point: bool = False)
         warn_of_rounding(
             record,
             doubts,
-            f"rounding may have decided {answer}, which is proved for the numbers as they were read. The"
+            f"rounding may have decided {answer}: the proof is about the numbers as they were read. The"
             " search for a smaller answer within rounding was not run, as this question has none.",
         )
 

@@ -31,7 +31,7 @@ from .doubts import new_doubts, warn_if_rounded
 from .results import Result, Subject, counted
 from .top_levels import WatchedBoson
 
-_ON_REVIVALS = "transfer() decides whether one is exact, and fidelity(times) shows approximate ones"
+_ON_REVIVALS = "transfer() decides exact revivals and transfers, and fidelity(times) shows near revivals"
 _ON_TARGETS = "for the transfer to another state, give that state: transfer(target), or --target"
 _SHOWN_BITS = 80  # a table has longer numbers as decimals
 _SHOWN_DIM = 16  # up to this, the mean complexity takes no time, and is in the summary
@@ -277,7 +277,8 @@ class Lanczos(Result):
     @property
     def answer(self) -> str:
         """What the coefficients are, in words."""
-        return f"H is tridiagonal on {counted(self.dim, 'state')}, with a on the diagonal and b beside it"
+        states = counted(self.dim, "state")
+        return f"H is tridiagonal on {states}, with a on the diagonal and b beside it\n{_ON_REVIVALS}"
 
     def _figures(self) -> dict[str, Any]:
         figures = self._attributes("dim", "a", "b_squared")
@@ -291,7 +292,7 @@ class Lanczos(Result):
             figures[name] = [_short_text(value) for value in figures[name]]
         if self._is_small:
             figures["mean_complexity"] = _short_text(self.mean_complexity)
-        return self._rows_of(figures) | {"revivals": _ON_REVIVALS}
+        return self._rows_of(figures)
 
     def _formula(self) -> str:
         is_short = self._is_small and all(value.bits <= _SHOWN_BITS for value in self.a + self.b_squared)

@@ -182,7 +182,8 @@ class SpecialValues(Result):
     def answer(self) -> str:
         """At how many values the dimension drops, in words."""
         values = counted(self.count, "real value") if self.count else "no real value"
-        return f"the size drops below {self.complete_below} at {values} of {shorten(self._name)}"
+        drop = f"the size drops below {self.complete_below} at {values} of {shorten(self._name)}"
+        return f"{drop}\n{_MEANINGS[self.of]}"
 
     def _figures(self) -> dict[str, Any]:
         names = ("parameter", "of", "generic_dim", "generic_bounds", "complete_below", "values", "floats")
@@ -199,7 +200,6 @@ class SpecialValues(Result):
         rows["generic_dim"] = str(least) if least == most else f"undecided: between {least} and {most}"
         rows["complete_below"] = str(self.complete_below)
         rows["values"] = "\n".join(lines) or "none"
-        rows["meaning"] = _MEANINGS[self.of]
         return rows
 
     def _formula(self) -> str:

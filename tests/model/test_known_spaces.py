@@ -152,7 +152,7 @@ def test_qutip_s_restricted_space_has_no_sites():
 
 def test_a_superoperator_is_refused_by_name():
     with pytest.raises(er.InputError, match=r"superoperator.*er\.Lindbladian\(H, c_ops\)"):
-        er.Lindbladian(qutip.liouvillian(qutip.sigmaz(), [qutip.sigmam()]))
+        er.Model([qutip.liouvillian(qutip.sigmaz(), [qutip.sigmam()])])
     with pytest.raises(er.InputError, match="adjoints=True, which gives another model"):
         er.Model([qutip.sigmam()])
 

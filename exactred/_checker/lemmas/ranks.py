@@ -6,7 +6,7 @@ entry c. An operator is then an integer matrix, and θ itself is one more.
 
 import itertools
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from operator import eq, mul
@@ -15,13 +15,13 @@ from typing import TYPE_CHECKING
 from ..budget import GCD_COST, INTEGER_BYTES, Budget, bits_of
 from ..document import require
 from ..field import Amplitudes, Entries, Field, Scalar
-from .pieces import Rows
 from .spans import Span
 
 if TYPE_CHECKING:
     from ..problem import Operator, String
 
 Row = list[tuple[int, int]]  # pairs (column, entry); a repeated column adds
+Rows = Sequence[Collection[tuple[int, int]]]
 Vector = list[int]
 
 
