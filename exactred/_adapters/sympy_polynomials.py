@@ -97,7 +97,7 @@ def _split(
                     name = names[min(numbers[each] for each in factor.free_symbols)]
                     raise InputError(
                         f"{brief(value)} is no polynomial in {name}: it has a function, a root or a quotient."
-                        " Give each such expression a symbol of its own."
+                        " Write the model as text, which may hold these, or give each a symbol of its own."
                     )
             summands[tuple(sorted(powers))].append(sympy.Mul(*factors))
         for key, own in summands.items():

@@ -183,7 +183,7 @@ def test_a_field_that_is_too_large_is_refused_before_it_is_built(build, monkeypa
         (lambda: er.Model(["n0"]), r"sites= names bosons"),
         (lambda: er.Model([er.on_sites(np.eye(3), 0)]), r"Say what they are with sites="),
         (lambda: P("J*a0*a1 + X0"), r"looks like an operator"),
-        (lambda: P("X0/J"), r"polynomial"),
+        (lambda: P("J/X0"), r"polynomial"),
     ],
 )
 def test_errors_name_the_cause(call, message):
