@@ -105,7 +105,7 @@ class Parameters:
         summands = []
         for name, operator in operators.items():
             coefficient = factors.sum_with_values([(self.monomial(name), ONE)], values or {})
-            summands.append(operator.to_sympy() * sympy_sum(coefficient))
+            summands.append(operator.to_sympy() * sympy_sum(coefficient, keeps_rates=True))
         return sum(summands[1:], summands[0])
 
 

@@ -43,9 +43,12 @@ def parameter_symbol(name: str) -> Any:
     return sympy.Symbol(name) if re.fullmatch(r"[^\W_]+(?:_[^\W_]+)*", name) else Symbol(name)
 
 
-def sympy_factor(factor: str) -> Any:
-    """A parameter's symbol, or a function in the symbols of the names inside it."""
-    if not isinstance(factor, Factor):
+def sympy_factor(factor: str, *, keeps_rates: bool = False) -> Any:
+    """A parameter's symbol, or a function in the symbols of the names inside it.
+
+    With `keeps_rates`, a rate such as 1/T1 is one symbol, as it is one of `parameters`.
+    """
+    if not isinstance(factor, Factor) or (keeps_rates and factor.kind == "rate"):
         return parameter_symbol(str(factor))
     if factor.kind == "pi":
         return sympy.pi
@@ -55,9 +58,11 @@ def sympy_factor(factor: str) -> Any:
     return argument if factor.kind == "rate" else getattr(sympy, factor.kind)(argument)
 
 
-def sympy_sum(summands: Summands) -> Any:
+def sympy_sum(summands: Summands, *, keeps_rates: bool = False) -> Any:
     products = []
     for monomial, weight in summands:
-        powers = (sympy_factor(factor) ** power for factor, power in monomial.items())
+        powers = (
+            sympy_factor(factor, keeps_rates=keeps_rates) ** power for factor, power in monomial.items()
+        )
         products.append(sympy.Mul(weight.to_sympy(), *powers))
     return sympy.Add(*products)

@@ -175,3 +175,8 @@ def test_files_keep_functions(make, tmp_path):
 def test_a_refusal_says_what_to_write(ask, cure):
     with pytest.raises(er.InputError, match=cure):
         ask()
+
+
+def test_a_generator_has_a_symbol_for_each_of_its_parameters():
+    reduced = er.reduce(L("w*X0", {"1/T1": "Sm0"}), "0", observables="Z0")
+    assert {symbol.name for symbol in reduced.generator().free_symbols} == set(reduced.parameters)
