@@ -5,6 +5,8 @@
 <Orbit dim=64 ambient_dim=4096 method=closure>
 """
 
+import typing as _typing
+
 from . import models, plots
 from ._adapters.scalars import number
 from ._arithmetic.matrices import ExactMatrix
@@ -14,6 +16,7 @@ from ._arithmetic.sparse import SparseMatrix
 from ._base.errors import ExactredError, InputError, LimitError, NearTieWarning
 from ._base.limits import limits
 from ._base.warning import AmbiguityWarning, CutoffWarning, RoundingWarning
+from ._base.wrong_guesses import missing_call as _missing_call
 from ._certificates.certificate import Certificate, export_checker
 from ._checker.main import Verdict
 from ._formats.loading import load
@@ -146,3 +149,8 @@ __all__ = [
     "thermal",
     "verify",
 ]
+
+if not _typing.TYPE_CHECKING:  # which would take any attribute for valid
+
+    def __getattr__(name):
+        raise _missing_call("module 'exactred'", name)

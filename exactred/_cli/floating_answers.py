@@ -99,8 +99,7 @@ def run_modes(system: Model | Lindbladian | LinearModel, options: argparse.Names
         return system.modes(at, options.count), {}, None
     fixed_values(system._parameters, at, "modes")
     observables = measured(system, options) or None
-    reduced = reduce(as_system(system), *states, observables=observables, floats=options.floats)
-    assert isinstance(reduced, LinearModel)
+    reduced: Any = reduce(as_system(system), *states, observables=observables, floats=options.floats)
     return reduced.modes(at, options.count), {}, None
 
 

@@ -9,7 +9,7 @@ from .._questions.linear_models import LinearModel
 from .._questions.operator_spaces import observables
 from .._questions.protection import factor_rows
 from .._questions.reduction import reduce
-from .._questions.steady_states import StateNeededError, SteadyStates, steady_states
+from .._questions.steady_states import StateNeededError, SteadyStates, state_needed, steady_states
 from .._systems.lindbladian import Lindbladian
 from .answers import Answer, Lines
 from .inputs import names_deviation, read_observables, read_point, read_states
@@ -47,7 +47,8 @@ def reduce_linearly(system: Model | Lindbladian, options: argparse.Namespace) ->
     reduced = reduce(
         system, *states, observables=chosen or None, method=options.method, floats=options.floats
     )
-    assert isinstance(reduced, LinearModel)
+    if not isinstance(reduced, LinearModel):
+        raise state_needed("reduce needs one, unlike the command observables")
     reduced.summary()  # this command is for the dimension, which printing alone would not wait for
     extras: dict[str, Any] = {"words": reduced.words} if options.words else {}
     if options.matrices:

@@ -20,6 +20,7 @@ from .._adapters.sympy_polynomials import split_matrix
 from .._base.errors import InputError, located
 from .._base.notes import collected_notes
 from .._base.text import brief, count_text, plural, shorten
+from .._base.wrong_guesses import AskedByFunctions
 from .._float_rules.float_reader import FloatReader
 from .._float_rules.float_record import FloatRecord
 from .._numbers.numbers import ONE, Number
@@ -42,7 +43,7 @@ from .space import KnownSpace
 from .states import LevelRequest, State
 
 
-class Model(FormerNames):
+class Model(FormerNames, AskedByFunctions):
     """A Hamiltonian H0 + Σ λk Hk, with Hermitian operators and real parameters.
 
     Two models are equal if they have the same dimension, parameters and operators. `print` shows the

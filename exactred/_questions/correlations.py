@@ -12,6 +12,7 @@ from .._base.jobs import Progress, job
 from .._base.notes import collected_notes, guess, note
 from .._base.text import count_text
 from .._base.warning import AmbiguityWarning, warn
+from .._base.wrong_guesses import naming_its_arguments
 from .._float_rules.float_reader import FloatReader
 from .._float_rules.float_record import FloatRecord
 from .._floating import dynamics
@@ -211,6 +212,7 @@ class Correlation(Result):
     def _mirrored(self) -> OnStrings:
         return self._source_on(self._frames.mirrored())
 
+    @naming_its_arguments
     def values(
         self, at: Any = None, times: Any = 0, *, max_step: float | None = None, progress: Progress = None
     ) -> Array:
@@ -307,6 +309,7 @@ class Correlation(Result):
             )
         return transform
 
+    @naming_its_arguments
     def spectrum(
         self, at: Any = None, omegas: Any = 0, *, broadening: Any = 0, progress: Progress = None
     ) -> Array:

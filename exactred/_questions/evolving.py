@@ -18,6 +18,7 @@ from .._base.errors import InputError, LimitError, located
 from .._base.jobs import Progress, job
 from .._base.text import whole_number
 from .._base.warning import CutoffWarning, warn
+from .._base.wrong_guesses import naming_its_arguments
 from .._floating import dynamics, exports
 from .._methods.open.open_problem import OpenProblem
 from .._methods.problem import Problem
@@ -37,12 +38,25 @@ from .top_levels import WatchedBoson
 _FEWEST_LOOKS = 16
 _NOT_WORKED_OUT = "the weight on the top level was not worked out"
 
+_ON_SPECTRA = (
+    "use .levels(at, count=3).energies for a state vector, and otherwise .modes(at), which has the gap."
+    " For a spectrum of emission, use er.correlation."
+)
 _OTHER_CALLS = {
     "modes": "nothing decays in a closed model. For its energies, use .levels(at).",
     "levels": (
         "it evolves operators, and no state vector. For its frequencies and rates of decay, use .modes(at)."
         " For energies, use er.reduce(model, state).levels(at) on a closed model, such as system.model."
     ),
+    "expect": "use .expectation(operator, at, times).",
+    "eigenvalues": _ON_SPECTRA,
+    "eigenenergies": _ON_SPECTRA,
+    "spectrum": _ON_SPECTRA,
+    "gap": _ON_SPECTRA,
+    "ground_state": "use .levels(at), or for an exact one er.eigenstate(reduced, at).",
+    "steady_state": "use .average(operator, at), or for the state itself er.steady_states(system, at).state.",
+    "fidelity": "use er.lanczos(model, state, at).fidelity(times).",
+    "entropy": ".marginal(sites, at, times) gives the density matrices, whose eigenvalues give it.",
 }
 
 
@@ -320,6 +334,7 @@ class EvolvingResult(Result):
             raise LimitError(f"{_NOT_WORKED_OUT}. Reduce the system with no observables= for that.")
         return {boson.site: np.clip(column, 0, 1) for boson, column in zip(self._bosons, columns)}
 
+    @naming_its_arguments
     def evolve(
         self, at: Any = None, times: Any = 0, *, initial: int = 0, max_step: float | None = None
     ) -> Array:
@@ -351,6 +366,7 @@ class EvolvingResult(Result):
         run = self._read_run(at, times, initial, max_step)
         return self._simulate_and_watch(run, [], needs_states=True).states
 
+    @naming_its_arguments
     def expectation(
         self,
         operator: Any,
@@ -393,6 +409,7 @@ class EvolvingResult(Result):
         _, simulated = self._measure(run, listed.operators, at)
         return listed.stacked(simulated.expectations)
 
+    @naming_its_arguments
     def average(self, operator: Any, at: Any = None, *, initial: int = 0, progress: Progress = None) -> Any:
         """The long-time average of an operator's expectation value, in floating point.
 
@@ -448,6 +465,7 @@ class EvolvingResult(Result):
         assert isinstance(subject, Problem)  # a saved model has no sites, and refuses marginals itself
         return subject.model
 
+    @naming_its_arguments
     def marginal(
         self, sites: Any, at: Any = None, times: Any = 0, *, initial: int = 0, max_step: float | None = None
     ) -> Array:
@@ -542,7 +560,7 @@ class RunResult(Result):
     """A floating answer that tells of the cut-offs by the weights that one run of a model saw there."""
 
     _weighed: ClassVar[str] = "the long-time average"  # what the weights are of
-    _watched: EvolvingResult  # the model that did the run, which may be a stand-in
+    _watched: Result  # the model that did the run, which may be a stand-in
     _weights: list[TopWeight] | None
 
     @property

@@ -140,6 +140,9 @@ class SteadyFormula(Result):
             rows["conditions"] = "\n".join(map(str, self._conditions))
         if self.unless != 1:
             rows["unless"] = "0 = " + _formula_text(self.unless, "unless")
+            rows["unless"] += "\nwhere the value may be wrong, as a mode stops decaying"
+            if self._conditions:
+                rows["unless"] += ". The conditions may rule that out already."
         return rows | self._rows_of(self._attributes("floats"))
 
     def _formula(self) -> str:

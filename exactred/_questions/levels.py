@@ -42,6 +42,13 @@ class Levels(Result):
         """The most that any of the levels has at this boson's cut-off."""
         return TopWeight.of(boson, lambda projector: self._reduced._measured(projector, self._vectors).max())
 
+    def __len__(self) -> int:
+        return self.count
+
+    def __getitem__(self, index: Any) -> Any:
+        """One of the `energies`, or a slice of them."""
+        return self.energies[index]
+
     @property
     def count(self) -> int:
         """The number of levels."""

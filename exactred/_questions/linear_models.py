@@ -13,6 +13,7 @@ from .._base.errors import InputError
 from .._base.files import PathLike
 from .._base.jobs import Progress, job
 from .._base.text import shorten, whole_number
+from .._base.wrong_guesses import naming_its_arguments
 from .._certificates.certificate import Certificate
 from .._certificates.open_systems import minimal_certificate, space_certificate
 from .._closure.closure import close
@@ -380,6 +381,7 @@ class LinearModel(EvolvingResult):
         entries = source.classes.entries
         return kept.of_entries(entries.rows, entries.columns, (entries.of_coordinates @ rows.T).T)
 
+    @naming_its_arguments
     def modes(self, at: Any = None, count: int = 6, *, progress: Progress = None) -> Modes:
         """The slowest modes of this model, with repeats, and its gap, in floating point.
 
@@ -430,6 +432,7 @@ class LinearModel(EvolvingResult):
                 ).weights
         return Modes(watched, generator.shape[0], spectrum, count, weights)._noting(self.notes)
 
+    @naming_its_arguments
     def density(
         self, at: Any = None, times: Any = 0, *, initial: int = 0, max_step: float | None = None
     ) -> Array:

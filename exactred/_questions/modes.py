@@ -14,9 +14,10 @@ from .._operators.factors import has_factors
 from .._operators.parameters import Parameters
 from .cutoffs import TopWeight
 from .evolving import RunResult
+from .results import Result
 
 if TYPE_CHECKING:
-    from .linear_models import LinearModel
+    pass
 
 _SHOWN_MODES = 12
 # Errors, as shares of the largest eigenvalue that is reported. Past the first, exact arithmetic is tried. If
@@ -73,7 +74,7 @@ class Modes(RunResult):
 
     def __init__(
         self,
-        watched: "LinearModel",
+        watched: Result,
         dim: int,
         spectrum: Spectrum,
         count: int,

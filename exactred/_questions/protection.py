@@ -34,7 +34,7 @@ def _in_words(size: int, multiplicity: int) -> str:
 def factors_text(shapes: Sequence[tuple[int, int]]) -> str:
     """The pairs (q, j), and then in words those that hold quantum information, the largest first."""
     counts = Counter(shape for shape in shapes if shape[1] > 1)
-    lines = [shown(shapes)]
+    lines = [f"{shown(shapes)}  as (levels that the noise resets, levels that keep their state)"]
     for shape in sorted(counts, key=lambda shape: -shape[1])[:_PRINTED_SHAPES]:
         times = f", {count_text(counts[shape])} times" if counts[shape] > 1 else ""
         lines.append(_in_words(*shape) + times)
@@ -168,6 +168,9 @@ class ProtectingResult(Result):
 def factor_rows(protected: Sequence[tuple[int, int]], undamped: Sequence[tuple[int, int]]) -> dict[str, str]:
     """The two rows of a table."""
     if undamped == protected:
-        return {"protected": factors_text(protected), "undamped": "the same"}
+        return {
+            "protected": factors_text(protected),
+            "undamped": "nothing more: all that escapes the noise is protected",
+        }
     rotated = "\nH rotates what is undamped and not protected"
     return {"protected": factors_text(protected), "undamped": factors_text(undamped) + rotated}

@@ -319,7 +319,7 @@ class Result(ABC):
         rows = {}
         if self.fock_levels:
             rows["fock_levels"] = (
-                f"{self.fock_levels} for each boson hold every state that is reached (proved)"
+                f"{self.fock_levels} are listed for each boson: all that are reached (proved), and any spare"
             )
         if sentence := self._printed_cutoff():
             rows["cutoff"] = sentence
@@ -333,7 +333,10 @@ class Result(ABC):
         rows = {"answer": answer} if answer else {}
         rows |= {key: text for key, text in figures.items() if key not in _BOOKKEEPING}
         # The rows that are there keep their places, so this adds the bookkeeping after them.
-        return rows | figures | self._caveat_rows()
+        rows |= figures
+        if rows.get("method", "").startswith("counts of"):
+            rows["method"] += "\nsome sites are alike, so only how many of them have each operator matters"
+        return rows | self._caveat_rows()
 
     def _rows(self) -> dict[str, str]:
         return self._arranged(self._figure_rows())

@@ -201,8 +201,8 @@ def sector(
     Args:
         model: A `Model`, text, one operator, or a list or a dict of terms.
         labels: A dict, or a list of (key, value) pairs. A key is a heading that results print, such as "Sz",
-            "N", "S", "R" or "k/π", for which "k" stands. Or it is any conserved operator, as text or as an
-            object, with an eigenvalue as its value.
+            "N", "S", "R" or "k/π", for which "k" stands. Electrons take "Nup" and "Ndown". Or it is any
+            conserved operator, as text or as an object, with an eigenvalue as its value.
         weight: As for `er.symmetries`. Give the one with which the headings were printed, if it is above 2.
         floats: The rule for floats in the labels. The default is the model's.
         progress: True for a progress bar, or a function of (stage, done, total).

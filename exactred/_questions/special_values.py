@@ -198,7 +198,10 @@ class SpecialValues(Result):
             lines.append(f"... {self.count} in all")
         rows = self._rows_of(self._attributes("parameter", "of", "floats"))
         rows["generic_dim"] = str(least) if least == most else f"undecided: between {least} and {most}"
-        rows["complete_below"] = str(self.complete_below)
+        rows["of"] = f"the {SPACES[self.of]}"
+        if self.of == "cyclic":
+            rows["of"] += ", which the state explores while the parameters stay fixed"
+        rows["complete_below"] = f"{self.complete_below}: every value with a smaller dimension is listed"
         rows["values"] = "\n".join(lines) or "none"
         return rows
 

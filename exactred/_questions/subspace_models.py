@@ -16,6 +16,7 @@ from .._base.deadlines import require_time
 from .._base.errors import InputError, LimitError
 from .._base.jobs import Progress, job
 from .._base.text import whole_number
+from .._base.wrong_guesses import naming_its_arguments
 from .._floating import dynamics, exports
 from .._floating.isometries import Isometry, isometry_of
 from .._floating.long_times import parts_by_energy
@@ -139,6 +140,7 @@ class SubspaceModel(EvolvingResult):
         """Those of `levels`. A model whose closure is put off may find them without it."""
         return self._levels_in_own_space(values, count)
 
+    @naming_its_arguments
     def levels(self, at: Any = None, count: int = 1, *, progress: Progress = None) -> Levels:
         """The lowest levels within this model's space, with repeats, in floating point.
 

@@ -25,16 +25,24 @@ from .._methods.blocks.block_methods import find_blocks
 from .._methods.explaining.label_wording import phase_label
 from .._methods.explaining.legends import legend
 from .._methods.explaining.symmetry_algebra import explained_dim, is_within_reach
+from .._methods.symmetries.form_moves import combined_moves
 from .._methods.symmetries.open_searches import StrongSearch, WeakSearch
-from .._methods.symmetries.symmetry_kinds import ConservedSum, FlippedMove, MonomialMatrix, Move, Symmetry
-from .._methods.symmetries.visible_symmetries import Visible
+from .._methods.symmetries.symmetry_kinds import (
+    ConservedSum,
+    FlippedMove,
+    MonomialMatrix,
+    Move,
+    Symmetry,
+    TurnedMove,
+)
+from .._methods.symmetries.visible_symmetries import Visible, number_repeats
 from .._model.site_sums import SiteSum
 from .._numbers.integers import Array
 from .._systems.given_models import ReadingWithFloats, as_model_or_system
 from .._systems.lindbladian import Lindbladian
 from .doubts import warn_if_rounded
 from .quantum_numbers import legend_rows
-from .results import Result, Subject, latex_count, shown
+from .results import Result, Subject, counted, latex_count, shown
 from .top_levels import WatchedBoson, watched_bosons
 
 _SECONDS = 30  # for each dimension that nobody insisted on; a model within reach needs a few
@@ -49,8 +57,8 @@ _MEANING = (
 class SitePermutation(tuple[int, ...]):
     """A tuple of images: what stands on site s moves to site `permutation[s]`.
 
-    For a model of matrices without sites, it permutes the basis states. An open system may have one that is
-    a symmetry only if a flip follows it, such as "reflection with spin flip". Its operator includes the flip.
+    For a model of matrices without sites, it permutes the basis states. One may be a symmetry only if a
+    flip or a phase follows it, such as "reflection with spin flip". Its operator includes those.
 
     Examples:
         >>> translation, reflection = er.symmetries(er.models.ising(4)).permutations
@@ -108,6 +116,8 @@ class SitePermutation(tuple[int, ...]):
         entries = {"name": self.name, "order": self.order, "images": tuple(self)}
         if isinstance(self._move, FlippedMove):
             entries["flip"] = self._move.flip.formula
+        if isinstance(self._move, TurnedMove):
+            entries["formula"] = self._move.formula
         return entries
 
 
@@ -248,9 +258,34 @@ class Symmetries(Result):
         return self._if_affordable(lambda: find_blocks(self._found.model).commutant_dim)
 
     @cached_property
+    def _plain_dim(self) -> int | None:
+        return self._if_affordable(lambda: explained_dim(self._found))
+
+    @cached_property
+    def _combined(self) -> list[Move]:
+        expansion = self._found.expansion
+        if self._system is not None or expansion is None or self._plain_dim is None:
+            return []
+        if self.commutant_dim in (None, self._plain_dim):
+            return []
+        moves = combined_moves(expansion)
+        number_repeats([*moves], "name", " #")
+        return moves
+
+    @property
+    def combined(self) -> dict[str, SitePermutation]:
+        """A closed model's permutations that are symmetries only with a flip or the phase i, by name.
+
+        They are sought where the comparison with the commutant shows that the other symmetries are not all.
+        """
+        return _by_name(self._combined)
+
+    @cached_property
     def explained_dim(self) -> int | None:
         """The dimension of the algebra that these symmetries generate, or None if that is out of reach."""
-        return self._if_affordable(lambda: explained_dim(self._found))
+        if not self._combined:
+            return self._plain_dim
+        return self._if_affordable(lambda: explained_dim(self._found, self._combined))
 
     @property
     def is_complete(self) -> bool | None:
@@ -272,7 +307,7 @@ class Symmetries(Result):
     @property
     def searched(self) -> str:
         """A sentence on the kinds of symmetry that were looked for."""
-        sums = f"sums up to weight {self.weight}"
+        sums = f"sums of terms on at most {counted(self.weight, 'site')} (the weight)"
         expansion = self._found.expansion
         if expansion is None:
             return "sectors of the basis states, and their permutations"
@@ -298,6 +333,8 @@ class Symmetries(Result):
         if self._system is not None:
             figures["weak"] = {name: _as_text(operator) for name, operator in self.weak.items()}
             figures["searched"] = self.searched
+        if self._combined:
+            figures["combined"] = self.combined
         figures |= self._attributes("permutations", "group_order", "weight")
         figures |= self._attributes("explained_dim", "commutant_dim", "is_complete", "floats")
         if self.not_searched:
@@ -324,7 +361,8 @@ class Symmetries(Result):
         if expansion is None and not self._found.model.sites:
             sentence += "; declare sites to look for more"
         if expansion is not None and self.weight < len(expansion.sites):
-            sentence += f"; try weight {self.weight + 1}"
+            # A symmetry that is no sum of short terms shows only at a weight near the number of sites.
+            sentence += "; try weight 2" if self.weight == 1 else "; er.commutant(model).basis() holds it"
         return sentence
 
     def _conserved_row(self) -> str:
@@ -359,8 +397,11 @@ class Symmetries(Result):
             "permutations": self._permutations_row(),
         }
         if self._system is None:
+            if self._combined:
+                rows["combined"] = _lines(self._combined, lambda move: move.formula)
             rows |= legend_rows(self.legend())
             rows["weight"] = shown(self.weight)
+            rows["searched"] = self.searched
             rows["explained"] = self.explained
             rows["is_complete"] = shown(self.is_complete)
         else:

@@ -17,6 +17,7 @@ from .._base.errors import InputError, located
 from .._base.files import PathLike
 from .._base.notes import collected_notes, guess
 from .._base.text import brief, plural, shorten
+from .._base.wrong_guesses import AskedByFunctions
 from .._float_rules.float_record import FloatRecord
 from .._model.building import ReadTerms, assemble, named_terms, parse_hamiltonian, read_terms
 from .._model.description import hamiltonian_lines
@@ -106,7 +107,7 @@ def _read_together(
     return Model._of(built, notes), groups
 
 
-class Lindbladian:
+class Lindbladian(AskedByFunctions):
     """An open system, L(λ)ρ = −i[H(λ), ρ] + Σ γ (AρA† − ½{A†A, ρ}), for all values of its parameters.
 
     Args:

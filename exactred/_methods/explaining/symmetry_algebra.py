@@ -111,8 +111,8 @@ def _by_blocks(model: Model, matrices: Sequence[SparseMatrix]) -> int:
     return find_blocks(matrix_model(model, metric, [part for part in parts if not part.is_zero])).algebra_dim
 
 
-def explained_dim(found: Visible) -> int:
-    """The dimension of the algebra that these symmetries generate, by the first short cut that applies."""
+def explained_dim(found: Visible, more: Sequence[Symmetry] = ()) -> int:
+    """The dimension of the algebra that these symmetries and `more` generate, by any short cut that fits."""
     model = found.model
     if model._scaled.pure_strings is not None:
         # A sum commutes with a string only if each of its strings does, so the flips span the commutant.
@@ -121,10 +121,10 @@ def explained_dim(found: Visible) -> int:
         return found.spanned_dim
     conserved = [symmetry for symmetry in found.conserved if not symmetry.is_derived]
     is_collective = found.expansion is not None and found.expansion.is_pauli and all_interchangeable(model)
-    if is_collective and (dim := _by_total_spin(found, conserved)) is not None:
+    if is_collective and not more and (dim := _by_total_spin(found, conserved)) is not None:
         return dim
     require_dense(model.dim, model.dim, "the algebra of the symmetries", _BYTES_PER_ENTRY)
-    matrices = [as_matrix(found.scaled(symmetry)) for symmetry in (*conserved, *found.moves)]
+    matrices = [as_matrix(found.scaled(symmetry)) for symmetry in (*conserved, *found.moves, *more)]
     if found.spin is not None:
         axes = [as_matrix(model._scaled.operator(axis)) for axis in found.spin]
         if (dim := _by_highest_weights(axes, matrices)) is not None:

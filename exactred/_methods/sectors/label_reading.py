@@ -52,6 +52,10 @@ _MOMENTUM = re.compile(r"k([0-9]*)(?:/π)?")
 _ANGLE = re.compile(r"arg (.+)/π")
 _POWER = re.compile(r"(.+)\^(-?[0-9]{1,9})")
 _INVERSION = re.compile(r"I[0-9]*")  # as an operator it would be read as the identity
+_SPIN_COUNT = re.compile(r"N_?(up|down|dn|↑|↓)")
+# A float this near to π·p/q, with q up to this, is so by chance less than once in 10^8 times.
+_LONGEST_RING = 1000
+_FEW_ROUNDINGS = 1e-15
 _LISTED_WIDTH = 200  # characters
 _FORMS = "a dict such as {'Sz': 0, 'k': 0}, or a list of (operator, value) pairs"
 
@@ -170,12 +174,28 @@ class LabelReader:
             where = f"the label {shorten(key)!r}" if isinstance(key, str) else f"label {position}"
             self.numbers.where = where
             with located(where):
+                key = self._as_heading(key)
                 number = self._number(value, key)
                 if isinstance(key, str):
                     conditions.append(self._from_text(" ".join(key.split()), number))
                 else:
                     conditions.append(self._from_object(key, number, position))
         return conditions
+
+    def _as_heading(self, key: Any) -> Any:
+        """The heading for a word that other codes use, such as momentum or Nup. Any other key stays."""
+        if not isinstance(key, str) or key in self._model.terms:
+            return key
+        if key == "momentum":
+            return "k"
+        count = _SPIN_COUNT.fullmatch(key)
+        sites = sites_of(self._model)
+        if count is None or sites is None:
+            return key
+        if not sites.electrons:
+            raise InputError("it is for electrons. For spins give Sz, which is half of Nup − Ndown.")
+        offset = 0 if count[1] in ("up", "↑") else 1
+        return "N[" + ",".join(str(site + offset) for site in sorted(sites.electrons)) + "]"
 
     # ---- Values
 
@@ -187,6 +207,15 @@ class LabelReader:
             if isinstance(key, str) and re.fullmatch("k[0-9]*", key.strip()) and not angle.plain:
                 return angle.pi_multiple  # k = π/2 can only mean k/π = 1/2
             raise InputError("an angle or a momentum is given in units of π, so write 1/2 for π/2")
+        if (
+            isinstance(value, float)
+            and isinstance(key, str)
+            and re.fullmatch("k[0-9]*", key)
+            and math.isfinite(value)
+        ):
+            multiple = Fraction(value / math.pi).limit_denominator(_LONGEST_RING)
+            if math.isclose(value, multiple * math.pi, rel_tol=_FEW_ROUNDINGS):
+                return ONE * multiple  # as in k = 2 * np.pi / 6
         return read_number(value, self.numbers)
 
     def _phase(self, heading: str, symmetry: MonomialMatrix, value: Number) -> Condition:

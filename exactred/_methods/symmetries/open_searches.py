@@ -23,7 +23,7 @@ from ..._systems.lindbladian import Lindbladian
 from ..open.joint_models import joint_model, without_factor
 from .conserved_sums import SumSearch
 from .flips import find_flips
-from .form_moves import FormMoves
+from .form_moves import FormMoves, operator_forms
 from .lindblad_forms import Form, Pair, add_operators, form_level_maps, joined_pairs
 from .product_expansion import UNIT, Expanded, Expansion, LetterProduct, expand_model
 from .site_permutations import named_moves
@@ -172,10 +172,7 @@ class StrongSearch(Visible):
 
     @cached_property
     def _forms(self) -> list[Form]:
-        forms = []
-        for generator in self.expansion.generators:
-            forms.append({(product, UNIT): value for product, value in generator.items() if product != UNIT})
-        return forms
+        return operator_forms(self.expansion)
 
     @cached_property
     def level_maps(self) -> list[LevelMap]:

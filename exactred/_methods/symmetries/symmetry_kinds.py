@@ -302,3 +302,17 @@ class FlippedMove(Move):
         moved, powers = super().on_basis(indices)
         images, more_powers = self.flip.on_basis(moved)
         return images, (powers + more_powers) % 4
+
+
+@dataclass(eq=False)
+class TurnedMove(FlippedMove):
+    """A permutation, then the phase i^level on each two-level site of the mask `turned`, and then a flip."""
+
+    turned: int = field(kw_only=True)
+
+    def on_basis(self, indices: Array) -> tuple[Array, Array]:
+        images, powers = super().on_basis(indices)
+        # The permutation keeps the mask, so the phase may be read off before it.
+        for site in set_bits(self.turned):
+            powers = powers + self.flip.sites.levels_at(site, indices)
+        return images, powers % 4

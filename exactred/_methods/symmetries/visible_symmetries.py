@@ -37,7 +37,7 @@ def _sector_numbers(matrices: list[RadicalMatrix]) -> list[ConservedSum]:
     return [ConservedSum(SparseMatrix.diagonal(labels), 0, name="sector", symbol="sector", formula=formula)]
 
 
-def _number_repeats(symmetries: list[Symmetry], attribute: str, separator: str) -> None:
+def number_repeats(symmetries: list[Symmetry], attribute: str, separator: str) -> None:
     """Where several have the same text as this attribute, append 1, 2, ... to tell them apart."""
     totals = Counter(getattr(symmetry, attribute) for symmetry in symmetries)
     seen: Counter[str] = Counter()
@@ -150,11 +150,11 @@ class Visible:
             mark_derived(self.expansion, self.flips, self.sums, has_spin)
 
         everything: list[Symmetry] = [*listed, *self.moves]
-        _number_repeats(everything, "name", " #")
+        number_repeats(everything, "name", " #")
         for symmetry in everything:
             if not symmetry.symbol:
                 symmetry.symbol = symmetry.name if len(symmetry.name) <= _LONGEST_SYMBOL else "Q"
-        _number_repeats(everything, "symbol", "#")
+        number_repeats(everything, "symbol", "#")
         for flip in self.flips:  # those that were left out of the list need a symbol too
             flip.symbol = flip.symbol or flip.formula
         return listed
