@@ -16,7 +16,7 @@ EXAMPLES = {
     ],
     "sector": ["exactred sector heisenberg:12,periodic --sector Sz=0,k=0,R=1"],
     "levels": ["exactred levels heisenberg:8,periodic --sector Sz=0 --at J=1 --count 3 --observable 'Z0 Z1'"],
-    "modes": ['exactred modes "Omega*X0/2" --jump gamma=Sm0 --state 1 --at Omega=2,gamma=1'],
+    "modes": ['exactred modes "Omega*X0/2" --jump gamma=Sm0 --at Omega=2,gamma=1'],
     "observables": [
         'exactred observables "J*(X0 X1 + Y0 Y1)" --jump g=Z0 --jump g=Z1 --observable Z0 --matrices'
     ],
@@ -41,7 +41,7 @@ EXAMPLES = {
     "lanczos": ["exactred lanczos heisenberg:4,periodic --state 0101 --at J=1 --amplitude --revival"],
     "formula": [
         "exactred formula ising:4 --state +",
-        'exactred formula "O*X0/2 + D*Z0/2" --jump g=Sm0 --state 1 --observable "flux=g*Sp0 Sm0" --latex',
+        'exactred formula "O*X0/2 + D*Z0/2" --jump g=Sm0 --observable "flux=g*Sp0 Sm0" --latex',
     ],
     "couplings": ['exactred couplings "a*X0 X1 + b*Y0 Y1 + c*Z0 Z1" --state 00'],
     "crosscheck": ["exactred crosscheck ising:4 --state + --dim 4"],

@@ -10,6 +10,7 @@ from .._floating.dynamics import fixed_values
 from .._model.model import Model
 from .._model.state_input import split_arguments
 from .._numbers.integers import Array
+from .._questions.all_modes import all_modes
 from .._questions.evolving import EvolvingResult, OwnOperator, Run, RunResult
 from .._questions.linear_models import LinearModel
 from .._questions.marginals import KeptSites
@@ -89,7 +90,7 @@ def run_levels(model: Model, options: argparse.Namespace) -> Answer:
 
 
 def run_modes(system: Model | Lindbladian | LinearModel, options: argparse.Namespace) -> Answer:
-    """The modes that the states reach and, if there are observables, that those see."""
+    """The modes that the states reach and that the observables see. With neither, those of all of L."""
     _refuse_certificate(options, "modes")
     at = read_point(options)
     states = read_states(options)
@@ -99,6 +100,8 @@ def run_modes(system: Model | Lindbladian | LinearModel, options: argparse.Names
         return system.modes(at, options.count), {}, None
     fixed_values(system._parameters, at, "modes")
     observables = measured(system, options) or None
+    if not states and not system.states and not observables:
+        return all_modes(as_system(system), at, options.count, options.floats), {}, None
     reduced: Any = reduce(as_system(system), *states, observables=observables, floats=options.floats)
     return reduced.modes(at, options.count), {}, None
 

@@ -9,7 +9,8 @@ from .._numbers.printing import sympy_latex
 from .._questions.formulas import eigenstate_couplings
 from .._questions.lanczos import lanczos
 from .._questions.reduction import reduce
-from .._systems.lindbladian import Lindbladian
+from .._questions.sectors import sector
+from .._systems.lindbladian import Lindbladian, as_system
 from .answers import Answer, Lines
 from .inputs import read_point, read_states
 from .open_commands import measured
@@ -71,15 +72,19 @@ def run_formula(model: Model | Lindbladian, options: argparse.Namespace) -> Answ
     _refuse_certificate(options)
     observables = measured(model, options)
     if isinstance(model, Model) and not observables:
-        reduced = reduce(model, *read_states(options), floats=options.floats)
+        within = read_states(options)
+        if not within and not model.states:
+            model._require_finite("a polynomial with no --state")
+            within = [sector(model, {})]
+        reduced = reduce(model, *within, floats=options.floats)
         if not hasattr(reduced, "characteristic_polynomial"):
             raise InputError("a deviation or a mixed state has no energies. Give a vector, or --observable.")
         polynomial = reduced.characteristic_polynomial()
         return reduced, {"characteristic_polynomial": _written(polynomial, options)}, reduced
     if len(observables) != 1:
         raise InputError("a steady formula is for one observable, as in --observable Z0")
-    linear = reduce(model, _one_state(options), observables=observables, floats=options.floats)
-    formula = linear.steady_formula(next(iter(observables)))  # type: ignore[union-attr]
+    linear = reduce(as_system(model), _one_state(options), observables=observables, floats=options.floats)
+    formula = linear.steady_formula(next(iter(observables)))
     return formula, _with_latex(formula, options), formula
 
 

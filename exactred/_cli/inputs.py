@@ -108,6 +108,8 @@ def _inline_model(texts: list[str], options: argparse.Namespace) -> Model:
         raise InputError(
             "--order is for files. In a Hamiltonian's text, site 0 is a label's leftmost letter."
         )
+    if {"+", "-"} & set(texts):
+        raise InputError(f'put the whole Hamiltonian in quotes, as in "{shorten(" ".join(texts))}"')
     reading = {"sites": options.sites, "floats": options.floats, "adjoints": bool(options.adjoints)}
     reading |= _lattice(options)
     return Model.parse(texts[0], **reading) if len(texts) == 1 else Model(texts, **reading)

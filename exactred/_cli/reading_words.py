@@ -97,6 +97,8 @@ def _unknown_command(word: str, commands: list[str]) -> str:
 
 
 def _unknown_option(option: str, command: str, parsers: dict[str, argparse.ArgumentParser]) -> str:
+    if option in parsers[command]._option_string_actions:
+        return f"{option} goes after the command."
     cause = f"`{command}` has no option {shorten(option)}."
     if others := [name for name, parser in parsers.items() if option in parser._option_string_actions]:
         return f"{cause} It is for {', '.join(others)}."

@@ -43,11 +43,7 @@ def summed_formula(
     """The `value` and the `unless` of an observable with parameters, from those of its plain operators."""
     import sympy
 
-    from .._operators.sympy_symbols import parameter_symbol
-
-    point = {name: parameter_symbol(name) for name in observable.spellings.values()}
-    point |= {name: value.to_sympy() for name, value in values.items()}
-    coefficients = observable.coefficients(point, 1)
+    coefficients = observable.symbolic_coefficients(values)
     total = sympy.Add(*(coefficient * value for coefficient, (value, _) in zip(coefficients, parts)))
     factors = set()
     for _, unless in parts:

@@ -1,9 +1,11 @@
 """The slowest modes of a linear model at one point, in floating point."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 from .._arithmetic.sparse import SparseMatrix, matrix_sum
+from .._base.errors import InputError
 from .._base.warning import RoundingWarning, warn
 from .._float_rules.float_reader import FloatReader
 from .._floating.slowest_modes import Spectrum, exact_spectrum, slowest_modes
@@ -28,11 +30,12 @@ _WORTH_A_WARNING = 1e-5
 
 def exact_generator(parameters: Parameters, terms: list[SparseMatrix], at: Any) -> SparseMatrix:
     """Σ coefficient·term, where a float in the point counts as the fraction that it is."""
-    if has_factors(parameters.monomials.values()):  # they need not be algebraic, so they are rounded
-        values = term_values(parameters, at)
-        coefficients = read_point(values, list(values), FloatReader("binary"))
-    else:
-        coefficients = parameters.coefficients(read_point(at, parameters.names, FloatReader("binary")))
+    # A function or a value such as 2*pi need not be algebraic, and is then rounded.
+    values = term_values(parameters, at)
+    coefficients = read_point(values, list(values), FloatReader("binary"))
+    if not has_factors(parameters.monomials.values()):
+        with suppress(InputError):
+            coefficients = parameters.coefficients(read_point(at, parameters.names, FloatReader("binary")))
     names = parameters.generator_names
     return matrix_sum([term * coefficients.get(name, ONE) for name, term in zip(names, terms)])
 

@@ -353,7 +353,7 @@ class ReducedModel(SubspaceModel, SearchedResult):
             for name, operator in named.items():
                 with located(f"observable {shorten(name)!r}"):
                     if summed := self._observable_sum(operator):
-                        if summed.parameters.names:
+                        if summed.parameters.monomials:
                             raise InputError("it has parameters, and so no one matrix. Save its terms.")
                         operator = summed.operators[CONSTANT_NAME]
                     matrices.append(self._projected(self._operator(operator)))

@@ -21,10 +21,11 @@ from .._model.fixing import fixed_terms
 from .._model.model import Model
 from .._model.operators import given_total
 from .._model.pauli import PauliSum
-from .._model.points import by_parameter, floating_point, is_drive, term_values
+from .._model.points import by_parameter, is_drive, term_values
 from .._model.site_sums import Given, SiteSum
 from .._numbers.integers import Array
 from .._numbers.numbers import ONE, Number
+from .._operators.factors import names_in, sum_with_values
 from .._operators.parameters import CONSTANT_NAME, Parameters
 from .._operators.sites import Sites
 from .._text.hamiltonians import split_hamiltonian
@@ -49,16 +50,32 @@ class ObservableSum:
     spellings: Mapping[str, str]
 
     def _point(self, point: Mapping[str, Any]) -> dict[str, Any]:
+        """The values of this sum's own parameters, from those of the system's."""
+        for name in self.parameters.names:
+            if self.spellings[name] not in point:
+                raise InputError(f"the observable needs a value for {shorten(name)}, not for a rate with it")
         return {name: point[self.spellings[name]] for name in self.parameters.names}
 
-    def coefficients(self, point: Mapping[str, Any], one: Any) -> list[Any]:
-        """Each operator's coefficient, from exact numbers or symbols for the system's parameters."""
+    def coefficients(self, point: Mapping[str, Number]) -> list[Number]:
+        """Each operator's coefficient, from exact values for the system's parameters."""
         values = self.parameters.coefficients(self._point(point))
-        return [values.get(name, one) for name in self.operators]
+        return [values.get(name, ONE) for name in self.operators]
+
+    def symbolic_coefficients(self, values: Mapping[str, Number]) -> list[Any]:
+        """The same as sympy, with a symbol for each parameter that has no value."""
+        from .._operators.sympy_symbols import parameter_symbol, sympy_sum  # which loads sympy
+
+        given = {name: values[to] for name, to in self.spellings.items() if to in values}
+        symbols = {parameter_symbol(name): parameter_symbol(to) for name, to in self.spellings.items()}
+        coefficients = []
+        for name in self.operators:
+            summands = sum_with_values([(self.parameters.monomial(name), ONE)], given)
+            coefficients.append(sympy_sum(summands).xreplace(symbols))
+        return coefficients
 
     def floating_coefficients(self, point: Mapping[str, Any], times: Array) -> list[Array]:
         """Each operator's coefficient at each time. A parameter may be a function of time."""
-        values = term_values(self.parameters, self._point(floating_point(point, list(point))))
+        values = term_values(self.parameters, self._point(point))
         columns = []
         for name in self.operators:
             value = values.get(name, 1)
@@ -97,7 +114,7 @@ def observable_sum(given: Any, system: Model | Lindbladian) -> ObservableSum | N
     if isinstance(given, ObservableSum):
         return given
     model = system if isinstance(system, Model) else system.model
-    known = [*system.parameters, *model._fixed_values]
+    known = names_in([*system.parameters, *model._fixed_values], inside_rates=True)
     if isinstance(given, str) and given.strip() == _ENERGY and _ENERGY not in known:
         given = model
     if isinstance(given, Model):
@@ -131,5 +148,5 @@ def operator_at(given: Any, system: Model | Lindbladian, point: Mapping[str, Num
         found = observable_sum(given, system)
     if found is None:
         return given
-    pairs = zip(found.operators.values(), found.coefficients(point, ONE))
+    pairs = zip(found.operators.values(), found.coefficients(point))
     return given_total([operator * coefficient for operator, coefficient in pairs])

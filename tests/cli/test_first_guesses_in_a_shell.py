@@ -98,6 +98,10 @@ def test_help_is_a_command(run):
         ("evolve X0 --state 0 --observable 'Z0 + 0,5*X0' --times 1", "decimals with a point"),
         ("evolve ising:4 --state + --observable X0 --times 1", "--at B=1,J=1"),
         ("evolve h*X0 --state 0 --at h=1 --observable q*Z0 --times 1", "a model's parameter"),
+        ("levels X0 + Z0", 'in quotes, as in "X0 + Z0"'),
+        ("--json levels X0", "after the command"),
+        (f"reduce {ATOM}", "name the observables, with --observable"),
+        (f"formula {ATOM} --jump k=Sm1 --jump k=Z2 --observable Z2", "as in --state 0"),
         ("lie a*X0 b*Z0", '"a*X0 + b*Z0"'),
         ("algebra Sp0", "--adjoints"),
         ("evolve 'Z0 - i*Sp0 Sm0' --state 0 --times 1", "For loss, use --jump"),
@@ -131,3 +135,24 @@ def test_the_users_own_text_is_left_alone():
     message = "column 1, near 'sites=2 at=': it is wrong. Give sites=4. Or call er.on_sites(matrix, 0)."
     assert shell_message(message) == "column 1, near 'sites=2 at=': it is wrong. Give --sites 4."
     assert in_shell_words("floats=auto, 2 changed") == "floats=auto, 2 changed"
+
+
+def test_a_unique_steady_value_and_a_gap_need_no_state(run):
+    assert "-g**2/(2*O**2 + g**2)" in run(f"formula {ATOM} --observable Z0")
+    assert "O**2*g/(2*O**2 + g**2)" in run(f"formula {ATOM} --observable 'g*Sp0 Sm0'")
+    assert "--state" in run("formula w*Z0 --jump g=Z0 --observable Z0", 2)
+    assert "E**2 - h**2 - 1" in run("formula 'Z0 + h*X0'")
+    for seen in ("", "--observable X0"):
+        assert json.loads(run(f"modes {ATOM} --at O=2*pi,g=0.4 {seen} --json"))["gap"] == pytest.approx(0.2)
+
+
+def test_all_modes_of_a_cavity_are_qutips(run):
+    qutip = pytest.importorskip("qutip")
+    a = qutip.destroy(12)
+    liouvillian = qutip.liouvillian(a + a.dag() + 0.3 * a.dag() ** 2 * a**2, [0.7**0.5 * a])
+    expected = np.sort(np.linalg.eigvals(liouvillian.full()).real)[::-1][:6]
+    model = "'a0 + adag0 + U*adag0^2 a0^2' --sites boson-12 --jump k=a0 --at U=0.3,k=0.7"
+    found = json.loads(run(f"modes {model} --json"))
+    assert found["real_parts"] == pytest.approx(expected, abs=1e-8)
+    assert found["touches_cutoff"]
+    assert "--observable" in run("modes ising:14 --jump Sm0 --at B=1,J=1", 2)

@@ -71,3 +71,22 @@ def test_what_cannot_be_done_is_refused():
         er.reduce(dot(), "0", observables="G*n0")
     with pytest.raises(er.InputError, match="take no parameters"):
         er.correlation(dot(), "GR*n0", "n0")
+
+
+def test_a_coefficient_may_be_a_quotient_or_a_phase():
+    """The flux of a driven atom is Ω²·γ/(2Ω² + γ²), which is 2/9 at Ω = 1 and γ = 1/2."""
+    atom = er.Lindbladian("O*X0/2", {"1/T1": "Sm0"})
+    flux = "Sp0 Sm0/T1"
+    at = {"O": 1, "T1": 2}
+    reduced = er.reduce(atom, "0", observables=flux)
+    formula = reduced.steady_formula(flux).value
+    assert formula.subs({symbol: at[symbol.name] for symbol in formula.free_symbols}) == sympy.Rational(2, 9)
+    assert reduced.average(flux, at) == pytest.approx(2 / 9)
+    assert str(er.steady_states(atom, at).expectation(flux)) == "2/9"
+    assert er.reduce(atom.fixed({"T1": 2}), "0").average(flux, {"O": 1}) == pytest.approx(2 / 9)
+    with pytest.raises(er.InputError, match="needs a value for T1"):
+        reduced.average(flux, {"O": 1, "1/T1": 0.5})
+
+    turned = er.Model.parse("2*pi*nu*Z0 + cos(phi)*X0 + sin(phi)*Y0").fixed({"nu": 1})
+    energy = er.reduce(turned, "+", observables="H").expectation("H", {"phi": "pi/3"}, [0, 1])
+    assert energy == pytest.approx([0.5, 0.5])

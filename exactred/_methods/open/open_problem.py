@@ -394,7 +394,7 @@ def _plain_observables(
     for name, value in observables.items():
         with located(_description(name)):
             found = observable_sum(value, system)
-        if found is None or not found.parameters.names:
+        if found is None or not found.parameters.monomials:
             plain[name] = value if found is None else found.operators[CONSTANT_NAME]
             named[name] = None
             continue
