@@ -40,6 +40,7 @@ _LONGEST_IN_WORDS = 1000
 # Past this many vectors, and with this many times fewer equations, a map acts on the equations instead.
 _FEW_VECTORS = 32
 _SMALL_COMPLEMENT = 8
+_VERY_SMALL_COMPLEMENT = 64  # the same, where the vectors could be moved in machine words
 _EXACT_IN_DOUBLES = 2**53  # below this bound no prime is needed at all
 _COLUMNS_AT_ONCE = 128  # enough for BLAS to run at speed, and few enough to take little memory
 
@@ -169,9 +170,19 @@ class Subspace:
         ]
         largest = max((basis.values.parts.size for basis in self._stored_bases), default=0)
         if largest > _LARGE and join(self.field, *(link.matrix.field for link in links)).degree == 1:
-            bound = self._residual_bound(links)
+            # Moving a few equations exactly costs less than moving all the vectors in words.
+            in_words: list[Link] = []
+            others: list[Link] = []
+            for link in links:
+                is_cheap = _has_few_equations(
+                    pieces[link.source], pieces[link.target], _VERY_SMALL_COMPLEMENT
+                )
+                (others if is_cheap else in_words).append(link)
+            bound = self._residual_bound(in_words)
             if bound.bit_length() <= _LONGEST_IN_WORDS:
-                return self._is_invariant_in_words(links, bound)
+                if not self._is_invariant_in_words(in_words, bound):
+                    return False
+                links = others
         tasks = []
         for done, link in enumerate(links):
             tasks.append((link.matrix, pieces[link.source], pieces[link.target], (done, len(links))))
@@ -214,14 +225,18 @@ def _used_columns(matrix: SparseMatrix) -> SparseMatrix:
     return SparseMatrix((matrix.shape[0], len(used)), matrix.starts, indices, matrix.values)
 
 
+def _has_few_equations(source: GradedPart, target: GradedPart, ratio: int) -> bool:
+    """Whether the source has many vectors, and more than `ratio` of them for each equation of the target."""
+    vector_count = len(source.pivots)
+    return vector_count > _FEW_VECTORS and len(target.free) * ratio < vector_count
+
+
 def _maps_into(
     matrix: SparseMatrix, source: GradedPart, target: GradedPart, progress: tuple[int, int]
 ) -> bool:
     """Whether the matrix takes one part into another, by exact products."""
     report("checking", *progress)
-    vector_count = len(source.pivots)
-    equation_count = matrix.shape[0] - len(target.pivots)
-    if vector_count > _FEW_VECTORS and equation_count * _SMALL_COMPLEMENT < vector_count:
+    if _has_few_equations(source, target, _SMALL_COMPLEMENT):
         # The target's few equations, pulled back through the matrix, must vanish on the source.
         forms = matrix.T.apply(target.annihilator()).T
         return (forms if source.basis is None else forms @ source.basis).is_zero

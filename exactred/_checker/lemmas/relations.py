@@ -64,7 +64,8 @@ def _keeps_equations(link: list[Row], source: Piece, target: Piece, budget: Budg
                 form[column] += weight * entry
         values = [source.denominator * weight for weight in form[:count]]
         for weight, entries in zip(form[count:], source.rows):
-            values = [value + weight * entry for value, entry in zip(values, entries)]
+            if weight:
+                values = [value + weight * entry for value, entry in zip(values, entries)]
         if any(values):
             return False
     return True
