@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 from .budget import Budget
-from .document import integer
+from .document import integer, rational
 
 Style = Callable[[str], str]
 
@@ -84,16 +84,21 @@ def _powers(coefficients: list[Any], symbol: str) -> list[tuple[str, str]]:
     return [(str(value), name) for value, name in zip(coefficients, names) if value]
 
 
-def _is_gaussian(field: dict[str, Any]) -> bool:
-    """Whether the field's generator is i. It is then written so, and otherwise as t."""
-    return field["polynomial"] == [1, 0, 1] and field.get("i") == [0, 1]
+def _generator(field: dict[str, Any]) -> str:
+    """How the field's generator is written: as i, as a positive square root, or else as t."""
+    constant, *higher = field["polynomial"]
+    if higher == [0, 1] and constant == 1 and field.get("i") == [0, 1]:
+        return "i"
+    if higher == [0, 1] and constant < 0 and rational(field["near"][0], "near") > 0:
+        return f"sqrt({-constant})"
+    return "t"
 
 
 def _number(problem: dict[str, Any], entry: Any, radicand: Any = 1) -> str:
     """A number times a square root. One of several terms stands in brackets."""
     text = str(entry)
     if isinstance(entry, list):
-        terms = _powers(entry, "i" if _is_gaussian(problem["field"]) else "t")
+        terms = _powers(entry, _generator(problem["field"]))
         text = _sum(terms, "*") if len(terms) < 2 else f"({_sum(terms, '*')})"
     return text if radicand == 1 else _sum([(text, f"sqrt({radicand})")], "*")
 
@@ -358,7 +363,7 @@ def _definitions(problem: dict[str, Any]) -> Iterator[str]:
         units = ((_number(problem, *value), f"|{j}><{k}|") for j, k, *value in entries)
         yield f"M{position} = {_sum(units)}, which M{position}_s puts on site s"
     field = problem["field"]
-    if "near" in field and not _is_gaussian(field):
+    if "near" in field and _generator(field) == "t":
         polynomial = _sum(reversed(_powers(field["polynomial"], "t")), "*")
         yield f"t is the root of {polynomial} near {_sum(_powers(field['near'], 'i'), '*')}"
     for position, each in enumerate(problem["generators"]):

@@ -4,6 +4,7 @@ import argparse
 from typing import Any
 
 from .._base.errors import InputError
+from .._base.notes import note
 from .._model.model import Model
 from .._numbers.printing import sympy_latex
 from .._questions.formulas import eigenstate_couplings
@@ -64,6 +65,8 @@ def run_lanczos(model: Model, options: argparse.Namespace) -> Answer:
             extras[name] = Lines([f"{move.verdict}: {move.reason}"])
         else:
             extras[name] = Lines([f"first at t = {_written(move.time, options)[0]}"])
+    if options.certificate:
+        note("the certificate proves the dimension alone. The rest is exact too, but has no certificate.")
     return chain, extras, chain
 
 

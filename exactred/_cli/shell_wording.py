@@ -48,6 +48,9 @@ _PHRASES = {
         "Take a smaller system"
     ),
     # Other questions.
+    r"transfer\(\) decides exact revivals and transfers, and fidelity.*": (
+        "--revival and --target decide exact revivals and transfers"
+    ),
     r"the floating vector, to_numpy\(\), or ": "",
     r"er\.reduce\(model, er\.sector\(model, \{\}\)\)\.levels\(at\), with any quantum numbers in the braces": (
         "`exactred levels`, with any quantum numbers in --sector"

@@ -58,10 +58,11 @@ def test_the_zero_vector_is_nobodys_state():
     [
         ("-X0 - X1", "-X0 - X1"),
         ("X0 - 3*Z0 Z1/2", "X0 - 3/2 Z0 Z1"),
-        ("-sqrt(2)*X0 + (1 - sqrt(2))*Z1", "-t X0 + (1 - t) Z1"),
+        ("-sqrt(2)*X0 + (1 - sqrt(2))*Z1", "-sqrt(2) X0 + (1 - sqrt(2)) Z1"),
+        ("2^(1/3)*X0 + Z1", "t X0 + Z1"),
     ],
 )
 def test_sums_are_written_as_on_paper(term, written):
     lines = er.verify(er.algebra(er.Model({"h": term})).certificate()).message.split("\n  ")
     assert f'"h" = {written}' in lines
-    assert any(line.startswith("t is the root of t^2 - 2 near") for line in lines) == ("t" in written)
+    assert any(line.startswith("t is the root of t^3 - 2 near") for line in lines) == ("1/3" in term)

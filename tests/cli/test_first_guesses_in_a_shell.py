@@ -156,3 +156,10 @@ def test_all_modes_of_a_cavity_are_qutips(run):
     assert found["real_parts"] == pytest.approx(expected, abs=1e-8)
     assert found["touches_cutoff"]
     assert "--observable" in run("modes ising:14 --jump Sm0 --at B=1,J=1", 2)
+
+
+def test_a_chain_says_what_its_certificate_leaves_out(run):
+    printed = run("lanczos X0 --state 0 --target 1 --certificate proof.json")
+    assert "first at t = pi/2" in printed
+    assert "the certificate proves the dimension alone" in printed
+    assert "transfer()" not in printed
