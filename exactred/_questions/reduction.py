@@ -562,7 +562,7 @@ def _on_sector(
         )
     states = [value for value in given if not isinstance(value, Sector)]
     sector = sectors[0]
-    if at is not None and sector._space.problem.model != model:
+    if at is not None and sector._full_model != model:
         sector = sector._fixed(at, floats)
     return ReducedModel(sector._starting_from(model, states, floats))
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from concurrent.futures import Executor
+from contextlib import suppress
 from dataclasses import replace
 from itertools import chain
 from typing import Any, Unpack
@@ -17,10 +18,12 @@ from .._frames.class_frames import ClassFrame
 from .._methods.explaining.label_wording import Value
 from .._methods.orbits.unscaled_orbits import UnscaledBasis, contains
 from .._methods.problem import Problem, pose
+from .._methods.sectors.bounding_labels import holding_sector
 from .._methods.sectors.joint_eigenspaces import JointEigenspace
 from .._methods.sectors.label_reading import LabelReader
 from .._methods.sectors.sector_refusals import empty_sector, require_compatible
 from .._methods.sectors.sector_spaces import SectorSpace
+from .._model.fock_states import PastCutoffError
 from .._model.model import Model
 from .._systems.given_models import ReadingWithPoint, as_model
 from .cutoffs import if_affordable, orbit_touches
@@ -127,9 +130,15 @@ class Sector(Orbit):
         """The squared norms of that basis. A class's weight is a multiple of its member's."""
         return RadicalMatrix.of(SparseMatrix.diagonal(self._space.weights // self._shown.divisors))
 
+    @property
+    def _full_model(self) -> Model:
+        """The model as the user gave it, whose bosons may have no cut-off."""
+        model = self._space.problem.model
+        return model._uncut or model
+
     def _of(self, model: Model) -> SectorSpace:
         """Its space, if it is a sector of this model."""
-        known = self._space.problem.model
+        known = self._full_model
         if known is not model and known != model:
             raise InputError("this is a sector of another model. Find this model's with er.sector.")
         return self._space
@@ -137,7 +146,9 @@ class Sector(Orbit):
     def _fixed(self, at: Any, floats: str | None) -> "Sector":
         """The same sector of the model with these values put in, whose terms conserve all that its own do."""
         problem = self._space.problem
-        model = as_model(problem.model, {"at": at}, floats)
+        model = as_model(self._full_model, {"at": at}, floats)
+        if self.fock_levels:
+            model = model._cut_off(self.fock_levels, holds_orbit=True)
         eigenspace = JointEigenspace(model, self._space.eigenspace.conditions)
         fixed = replace(problem, model=model, floats=problem.floats + model.floats)
         return Sector(SectorSpace(fixed, eigenspace), self._labels, self._legend)
@@ -152,15 +163,18 @@ class Sector(Orbit):
         states = [state for state in states if state is not None]
         problem = replace(bare, given=[])
         if states or model.states:
-            posed = pose(bare.model, states or model.states, floats, keep_basis=True)
-            if self._holds(posed):
+            posed = None
+            with suppress(PastCutoffError):  # such a state has more quanta than the sector
+                posed = pose(bare.model, states or model.states, floats, keep_basis=True)
+            if posed is not None and self._holds(posed):
                 notes = tuple(dict.fromkeys(bare.notes + posed.notes))
                 problem = replace(posed, floats=bare.floats + posed.floats, notes=notes)
             elif states:
-                raise InputError(
-                    f"the state does not lie in the sector {short_label_text(self._labels)}. See its own"
-                    " quantum numbers with er.orbit(model, state).labels(), or give no state."
-                )
+                cure = "See its own quantum numbers with er.orbit(model, state).labels(), or give no state."
+                if self.fock_levels:  # an orbit has labels only with a cut-off
+                    cure = "Leave out the state, or the sector."
+                labels = short_label_text(self._labels)
+                raise InputError(f"the state does not lie in the sector {labels}. {cure}")
             else:
                 left_out = "the model's own state is outside the sector, so there is no initial state"
                 problem = replace(problem, notes=(*problem.notes, left_out))
@@ -199,7 +213,8 @@ def sector(
     """Find the space of all vectors with given quantum numbers. The symmetries are found from the model.
 
     Args:
-        model: A `Model`, text, one operator, or a list or a dict of terms.
+        model: A `Model`, text, one operator, or a list or a dict of terms. A boson needs no cut-off if a
+            label such as N bounds its quanta.
         labels: A dict, or a list of (key, value) pairs. A key is a heading that results print, such as "Sz",
             "N", "S", "R" or "k/π", for which "k" stands. Electrons take "Nup" and "Ndown". Or it is any
             conserved operator, as text or as an object, with an eigenvalue as its value.
@@ -225,11 +240,11 @@ def sector(
         4
     """
     model = as_model(model, reading, floats)
-    model._require_finite("er.sector")
     reader = LabelReader(model, whole_number(weight, "weight", 1), floats)
     with job(progress, executor), collected_notes() as notes:
         conditions = reader.conditions(labels)
         require_compatible(model, conditions)
+        model, conditions = holding_sector(model, conditions)
         eigenspace = JointEigenspace(model, conditions)
         if not eigenspace.dim:
             raise empty_sector(model, conditions)

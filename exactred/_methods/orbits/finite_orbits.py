@@ -340,6 +340,12 @@ def _proved_levels(maps: _Maps, states: Sequence[FockState]) -> int:
     return max(quanta + maps.headroom() + 1, _FEWEST_LEVELS)
 
 
+def levels_above(quanta: int, model: Model, operators: Sequence[SiteSum]) -> int:
+    """A number of levels with which the terms and these operators act exactly on up to so many quanta."""
+    headroom = max(_Maps(model, operator).headroom() for operator in operators)
+    return max(quanta + headroom + 1, _FEWEST_LEVELS)
+
+
 def holding_orbit(system: System, states: Sequence[Any], floats: str | None, kick: Any = None) -> System:
     """The system on a finite space that holds the orbit of these states, or of its own if there are none.
 

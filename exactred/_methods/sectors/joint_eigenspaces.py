@@ -65,6 +65,8 @@ _BYTES_PER_STATE = 16  # in a list of basis states, with the copies that are mad
 
 def sites_of(model: Model) -> Sites | None:
     """The sites whose product is the model's space, if there are any."""
+    if model._unbounded:
+        return model._sites
     qubits = None if model.nodes and not model.is_pauli else model.qubits
     sites = model._sites or (Sites([QUBIT] * qubits) if qubits else None)
     return sites if sites is not None and sites.dim == model.dim else None

@@ -25,6 +25,7 @@ from ..._adapters.scalars import read_number
 from ..._arithmetic.sparse import SparseMatrix
 from ..._base.deadlines import require_time
 from ..._base.errors import InputError, LimitError, WrongTypeError, located
+from ..._base.notes import note
 from ..._base.text import brief, shorten
 from ..._frames.occupation_frames import interchangeable_sites
 from ..._model.model import Model
@@ -52,6 +53,7 @@ _MOMENTUM = re.compile(r"k([0-9]*)(?:/π)?")
 _ANGLE = re.compile(r"arg (.+)/π")
 _POWER = re.compile(r"(.+)\^(-?[0-9]{1,9})")
 _INVERSION = re.compile(r"I[0-9]*")  # as an operator it would be read as the identity
+_BARE_TOTAL = re.compile(r"\b(N|Sx|Sy|Sz)\b(?!\s*[\[({_])")
 _SPIN_COUNT = re.compile(r"N_?(up|down|dn|↑|↓)")
 # A float this near to π·p/q, with q up to this, is so by chance less than once in 10^8 times.
 _LONGEST_RING = 1000
@@ -356,6 +358,19 @@ class LabelReader:
         self.legend |= legend([text], [])
         return spin
 
+    def _with_totals(self, text: str) -> str:
+        """Text such as "N + Sz", with each total written out. This N counts bosons and fermions alone."""
+        sites = sites_of(self._model)
+
+        def written_out(match: re.Match[str]) -> str:
+            total = None if sites is None else named_total(match[0], None, sites)
+            if total is None:
+                return match[0]
+            note(f"in the label {shorten(text)!r}, {match[0]} was read as {shorten(str(total))}")
+            return f"({total})"
+
+        return _BARE_TOTAL.sub(written_out, text)
+
     def _from_text(self, text: str, value: Number) -> Condition:
         sites = sites_of(self._model)
         has_fermions = sites is not None and sites.fermions
@@ -375,7 +390,7 @@ class LabelReader:
         reason = ""
         if not _INVERSION.fullmatch(text):
             try:
-                operator = self._model._operator(text, self.numbers)
+                operator = self._model._operator(self._with_totals(text), self.numbers)
             except InputError as error:
                 reason = str(error).removeprefix("the operator: ")
             else:

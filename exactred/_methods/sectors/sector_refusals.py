@@ -207,7 +207,8 @@ def empty_sector(model: Model, conditions: Sequence[Condition]) -> InputError:
     explanation = _Explanation(model)
     memory = min(memory_limit(), _EXPLAINING_MEMORY)
     with suppress(LimitError), limits(seconds=_EXPLAINING_SECONDS, memory=memory):
-        explanation.search(conditions)
+        if not model._uncut:  # its levels were chosen for these values, and would hide others
+            explanation.search(conditions)
     require_time()  # the user's own limit on time still ends the job
     sentences = [f"the sector is empty: no state has {_listing(conditions)}.", explanation.clash]
     return InputError(" ".join(filter(None, [*sentences, explanation.values])))

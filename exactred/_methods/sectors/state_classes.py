@@ -55,7 +55,7 @@ def one_site_states(sites: Sites) -> Array:
     return np.array(states, dtype=index_type(sites.dim))
 
 
-def _diagonal(operator: Symbolic, indices: Array) -> list[Number]:
+def diagonal_entries(operator: Symbolic, indices: Array) -> list[Number]:
     """A diagonal operator's entries at these basis states."""
     _, values = operator.row_entries(indices)
     return values.like(values.parts.sum(axis=2)).numbers()
@@ -63,7 +63,7 @@ def _diagonal(operator: Symbolic, indices: Array) -> list[Number]:
 
 def charge_values(sites: Sites, charge: Symbolic) -> set[Number]:
     """All eigenvalues of a sum of diagonal one-site operators."""
-    entries = _diagonal(charge, one_site_states(sites))
+    entries = diagonal_entries(charge, one_site_states(sites))
     remaining = iter(entries)
     totals = {entries[0]}
     for levels in sites.levels:
@@ -102,7 +102,7 @@ class ChargeSector:
         probes = one_site_states(self._sites)
         table = []
         for operator, wanted in charges:
-            values = [*_diagonal(operator, probes), wanted]
+            values = [*diagonal_entries(operator, probes), wanted]
             table.append(Coordinates.of([value - values[0] for value in values]).parts)
         *columns, total = map(tuple, np.concatenate(table).T.tolist())
         remaining = iter(columns)
