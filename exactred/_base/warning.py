@@ -14,7 +14,7 @@ class RoundingWarning(UserWarning):
 
 
 class CutoffWarning(UserWarning):
-    """A state has so much weight at a boson's cut-off that more levels would change the answer."""
+    """A state has much weight at a boson's cut-off, or the cut-off damps a mode that would be steady."""
 
 
 def warn(message: str, category: type[Warning]) -> None:

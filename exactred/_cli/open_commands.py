@@ -7,7 +7,6 @@ from .._base.errors import InputError
 from .._model.model import Model
 from .._questions.linear_models import LinearModel
 from .._questions.operator_spaces import observables
-from .._questions.protection import factor_rows
 from .._questions.reduction import reduce
 from .._questions.steady_states import StateNeededError, SteadyStates, state_needed, steady_states
 from .._systems.lindbladian import Lindbladian
@@ -70,7 +69,7 @@ def _survivors(found: SteadyStates, options: argparse.Namespace) -> dict[str, An
     """What --protected adds. The kets are rows, under their factor's position in `undamped`."""
     extras: dict[str, Any] = {"protected": found.protected, "undamped": found.undamped}
     if not options.json:
-        extras = {key: Lines([text]) for key, text in factor_rows(**extras).items()}
+        extras = {key: Lines([text]) for key, text in found._factor_rows().items()}
     extras["kets"] = {}
     for index, (_, multiplicity) in enumerate(found.undamped):
         if multiplicity > 1:

@@ -40,7 +40,7 @@ class MomentSteadyStates(SteadyStates):
         raise self._problem.layout.sites.refusal(what)
 
     @property
-    def dim(self) -> None:
+    def _proved_dim(self) -> None:
         return None
 
     @property

@@ -1,5 +1,6 @@
 """What a steady space says of the information that survives: its protected and its undamped factors."""
 
+from abc import abstractmethod
 from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
@@ -14,7 +15,8 @@ from .._methods.open.protected_factors import Survivors
 from .._methods.open.steady_spaces import SteadySpace
 from .._model.operators import as_radical
 from .._model.reading import OperatorReader
-from .results import Result, shown
+from .false_decays import FalseDecay
+from .results import Result
 
 # Up to this dimension the summary has the factors. Nine systems with 30 or 32 levels took at most 0.15 s.
 _LARGEST_UNASKED = 32
@@ -23,25 +25,28 @@ _PRINTED_SHAPES = 6
 
 def _in_words(size: int, multiplicity: int) -> str:
     """What a factor (q, j) with j > 1 is called."""
+    stored = "one qubit" if multiplicity == 2 else f"{count_text(multiplicity)} levels"
     if size == 1:
-        return f"a decoherence-free subspace of dimension {count_text(multiplicity)}"
-    beside = f"beside {count_text(size)} levels"
-    if multiplicity == 2:
-        return f"a noiseless qubit {beside}"
-    return f"a noiseless subsystem of dimension {count_text(multiplicity)} {beside}"
+        return f"{stored}, as a decoherence-free subspace"
+    return f"{stored}, as a noiseless subsystem beside {count_text(size)} levels that relax"
 
 
 def factors_text(shapes: Sequence[tuple[int, int]]) -> str:
-    """The pairs (q, j), and then in words those that hold quantum information, the largest first."""
+    """In words, the factors that hold quantum information, the largest first, or else what is left."""
     counts = Counter(shape for shape in shapes if shape[1] > 1)
-    lines = [f"{shown(shapes)}  as (levels that the noise resets, levels that keep their state)"]
+    if len(shapes) == 1 and not counts:
+        return "nothing: every state ends in the same one"
+    weights = f"the weights of {count_text(len(shapes))} sectors"
+    if not counts:
+        return f"nothing but {weights}, and no superposition"
+    lines = []
     for shape in sorted(counts, key=lambda shape: -shape[1])[:_PRINTED_SHAPES]:
-        times = f", {count_text(counts[shape])} times" if counts[shape] > 1 else ""
+        times = f" ({count_text(counts[shape])} of these)" if counts[shape] > 1 else ""
         lines.append(_in_words(*shape) + times)
     if len(counts) > _PRINTED_SHAPES:
         lines.append("and smaller ones")
-    if not counts and len(shapes) > 1:
-        lines.append(f"no superposition, but only the weights of these {count_text(len(shapes))} sectors")
+    if len(shapes) > 1:
+        lines.append(f"and {weights}")
     return "\n".join(lines)
 
 
@@ -49,6 +54,15 @@ class ProtectingResult(Result):
     """The members of `SteadyStates` that are about its factors."""
 
     _space: SteadySpace
+
+    @property
+    @abstractmethod
+    def _false_decay(self) -> FalseDecay | None:
+        """The modes that only a boson's cut-off seems to damp, if any are found."""
+
+    def _warn_of_false_decay(self) -> None:
+        if self._false_decay:
+            self._false_decay.warn()
 
     @cached_property
     def _survivors(self) -> Survivors:
@@ -65,7 +79,11 @@ class ProtectingResult(Result):
 
         So j levels are kept for ever, beside q that relax. If j > 1, that is a decoherence-free subspace for
         q = 1, and otherwise a noiseless subsystem. Σ j² is `dim`. It is refused with `within=`.
+
+        Warns:
+            CutoffWarning: More would probably survive without a boson's cut-off.
         """
+        self._warn_of_false_decay()
         return self._survivors.shapes(undamped=False)
 
     @property
@@ -74,6 +92,7 @@ class ProtectingResult(Result):
 
         Σ j² counts the eigenvalues of L on the imaginary axis.
         """
+        self._warn_of_false_decay()
         return self._survivors.shapes(undamped=True)
 
     def _kets(self, factor: int, undamped: bool) -> RadicalMatrix:
@@ -151,7 +170,10 @@ class ProtectingResult(Result):
         if not self._may_protect or self._space.problem.system.dim > _LARGEST_UNASKED:
             return {}
         try:
-            return self._attributes("protected", "undamped")
+            return {
+                "protected": self._survivors.shapes(undamped=False),
+                "undamped": self._survivors.shapes(undamped=True),
+            }
         except LimitError:
             require_time()
             return {}
@@ -159,18 +181,17 @@ class ProtectingResult(Result):
     def _figure_rows(self) -> dict[str, str]:
         rows = super()._figure_rows()
         if self._factor_figures:
-            rows |= factor_rows(self.protected, self.undamped)
+            rows |= self._factor_rows()
         elif self._may_protect:
             rows["protected"] = "not worked out; .protected or --protected says what survives"
         return rows
 
-
-def factor_rows(protected: Sequence[tuple[int, int]], undamped: Sequence[tuple[int, int]]) -> dict[str, str]:
-    """The two rows of a table."""
-    if undamped == protected:
-        return {
-            "protected": factors_text(protected),
-            "undamped": "nothing more: all that escapes the noise is protected",
-        }
-    rotated = "\nH rotates what is undamped and not protected"
-    return {"protected": factors_text(protected), "undamped": factors_text(undamped) + rotated}
+    def _factor_rows(self) -> dict[str, str]:
+        """The two rows of a table."""
+        protected = factors_text(self.protected)
+        if self._false_decay:
+            protected = f"with this cut-off, {protected}\nwithout it, probably more: see the answer"
+        undamped = "nothing more: all that escapes the noise is protected"
+        if self.undamped != self.protected:
+            undamped = factors_text(self.undamped) + "\nH rotates what is undamped and not protected"
+        return {"protected": protected, "undamped": undamped}

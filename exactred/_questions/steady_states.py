@@ -53,6 +53,7 @@ from .cutoffs import (
 )
 from .doubts import warn_if_rounded
 from .evolving import Run
+from .false_decays import FalseDecay, can_look_at, find_false_decay
 from .linear_sources import ProvedSource, simulate
 from .operator_spaces import OperatorSpace
 from .protection import ProtectingResult
@@ -123,7 +124,16 @@ class SteadyStates(ProtectingResult):
         """The dimension of the steady space, and of the conserved quantities. None if it is undecided.
 
         With `within=`, only the operators of that reachable space count.
+
+        Warns:
+            CutoffWarning: More modes would probably be steady without a boson's cut-off.
         """
+        self._warn_of_false_decay()
+        return self._proved_dim
+
+    @property
+    def _proved_dim(self) -> int | None:
+        """As `dim`, with no look at the cut-off."""
         return self._space.dim
 
     @property
@@ -139,7 +149,7 @@ class SteadyStates(ProtectingResult):
         """
         if self.least_dim > 1:
             return False
-        return None if self.dim is None else True
+        return None if self._proved_dim is None else True
 
     @property
     def scope(self) -> str:
@@ -159,7 +169,7 @@ class SteadyStates(ProtectingResult):
 
     @cached_property
     def _basis(self) -> list[Shown]:
-        if self.dim is None:
+        if self._proved_dim is None:
             return self._space.hermitian_basis(conserved=False)  # which says why there is none
         with _naming_the_floating_call():
             return self._space.hermitian_basis(conserved=False)
@@ -429,10 +439,41 @@ class SteadyStates(ProtectingResult):
             warn_of_weights(self._summary_weights() or [], "the steady state")
 
     def _warn_of_cutoff(self, start: Operand | None) -> None:
+        if start is not None and self._false_decay_in_all and self._has_coherences(start):
+            self._false_decay_in_all.warn()
         if start is self._only_start:
             self._warn_if_unique()
         elif any(boson.has_edge for boson in self._bosons):
             warn_of_weights(if_affordable(lambda: self._weights(start)) or [], "the long-time average")
+
+    @cached_property
+    def _false_decay_in_all(self) -> FalseDecay | None:
+        """A drain does not depend on the cut-off, so a system that loses single quanta costs nothing here."""
+        system = self._system
+        if system.model._unbounded or system._uncut or self._space.drain or not can_look_at(system):
+            return None
+        bosons = [boson for boson in self._bosons if boson.has_edge]
+        if not bosons:
+            return None
+        space = self._space
+
+        def find() -> FalseDecay | None:
+            steady = space.whole.kernels.nullity if space.problem.states else space.dim
+            return None if steady is None else find_false_decay(system, space.coefficients, steady, bosons)
+
+        return if_affordable(find)
+
+    @property
+    def _false_decay(self) -> FalseDecay | None:
+        """Its count is of all operators, so it says nothing of the dimension in a reachable space."""
+        return self._false_decay_in_all if self.scope == "all operators" else None
+
+    def _has_coherences(self, start: Operand) -> bool:
+        """Whether the state has a part in some block of L that holds no populations."""
+        whole = self._space.whole
+        labels = whole.kernels.labels
+        with_populations = labels[whole.kernels.trace.values.nonzero.ravel()]
+        return not np.isin(labels[whole.start(start).values.nonzero.ravel()], with_populations).all()
 
     def _find_support(self) -> Array | None:
         """A set of basis states outside which no steady state has any weight. None if none is known."""
@@ -486,6 +527,8 @@ class SteadyStates(ProtectingResult):
         else:
             bound = "at least " if self.dim is None else ""
             states = bound + counted(self.least_dim, "independent steady state")
+        if self._false_decay:
+            return f"{states} with this cut-off\n{self._false_decay.text()}"
         return states if self.scope == "all operators" else f"{states} in the reachable space"
 
     def _figures(self) -> dict[str, Any]:

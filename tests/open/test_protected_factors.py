@@ -159,12 +159,12 @@ def test_collective_noise_on_many_qubits_needs_no_matrix():
 
 def test_the_summary_says_what_survives():
     steady = er.steady_states(er.Lindbladian(total("Z", 2), [total("Sm", 2)]))
-    assert "no superposition" in str(steady) and "a decoherence-free subspace of dimension 2" in str(steady)
+    assert "no superposition" in str(steady) and "one qubit, as a decoherence-free subspace" in str(steady)
     assert json.loads(steady.to_json())["undamped"] == [[1, 2]]
     assert pickle.loads(pickle.dumps(steady)).undamped == [(1, 2)]
     noise = er.steady_states(er.Lindbladian(None, [total(letter, 3) for letter in "XYZ"]))
     assert "_survivors" not in vars(noise)
-    assert "a noiseless qubit beside 2 levels" in str(noise)
+    assert "one qubit, as a noiseless subsystem beside 2 levels" in str(noise)
 
 
 def test_refusals():

@@ -187,7 +187,8 @@ def test_one_excitation_too_many_draws_a_warning(system, state):
 
 def test_the_cat_qubit_says_that_the_cutoff_may_decide_its_steady_states():
     steady = er.steady_states(L(None, {"1": "a0^2 - 4"}, sites="boson-20"))
-    assert steady.dim == 2 and steady.touches_cutoff and "may decide" in str(steady)
+    with pytest.warns(er.CutoffWarning, match="probably 4 steady states"):
+        assert steady.dim == 2 and steady.touches_cutoff and "may decide" in str(steady)
     assert float(steady.expectation("n0", "0")) == pytest.approx(4 * math.tanh(4), rel=1e-3)
     with pytest.warns(er.CutoffWarning, match="top 2 levels"):
         er.steady_states(L(None, {"1": "a0^2 - 4"}, sites="boson-6")).limit("0")
