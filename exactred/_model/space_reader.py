@@ -73,7 +73,8 @@ class SpaceReader(MatrixReader):
         declared = read_sites(sites)
         if not isinstance(declared, Sites):
             if declared is not None and self.sites is None:
-                self.learn(source=source, lattice=replace(self.space.lattice, size=declared))
+                lattice = replace(self.space.lattice, size=declared, has_qubits=source is Source.DECLARED)
+                self.learn(source=source, lattice=lattice)
             return declared
         if declared != self.sites:
             self.learn(sites=declared, source=source)

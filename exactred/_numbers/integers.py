@@ -229,6 +229,11 @@ def to_fraction(value: Any) -> Fraction:
     return Fraction(int(value.p), int(value.q))
 
 
+def prime_factors(value: int) -> list[tuple[int, int]]:
+    """The primes of a positive integer, with their multiplicities."""
+    return [(int(prime), int(count)) for prime, count in flint.fmpz(value).factor()]
+
+
 def to_float(value: Fraction) -> float:
     """The nearest float. Raises FloatRangeError if the value is too large for one."""
     try:

@@ -4,12 +4,13 @@ An orbit or an algebra depends only on the span of the terms. So a term may be m
 the parameters, if the functions of different terms are linearly independent. Such a function is one more
 factor of a monomial, and `product` keeps every monomial in the normal form
 
-    (powers of parameters and of π, which may be negative or half-integer) · exp(A) · (cos B or sin B).
+    (powers of parameters and of π, negative or half-integer too) · exp(A) · Π p^(A_p) · (cos B or sin B).
 
-Here A and B are sums of such powers with no constant, and B has a standard sign. Exponentials whose exponents
-differ by more than a constant are independent over the algebraic functions. So distinct monomials are
-independent, unless they differ by a power of π alone. Any other factor, such as 1/(a + b), is *free*: it may
-obey relations that are not used, so a dimension is then an upper bound.
+Here p runs over primes, A, A_p and B are sums of such powers with no constant, and B has a standard sign.
+Exponentials whose exponents differ by more than a constant are independent over the algebraic functions, and
+1 and the logarithms of the primes are independent over the algebraic numbers (Baker). So distinct monomials
+are independent, unless they differ by a power of π alone. Any other factor, such as 1/(a + b), is *free*: it
+may obey relations that are not used, so a dimension is then an upper bound.
 """
 
 import math
@@ -19,8 +20,10 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from .._base.errors import InputError, LimitError
+from .._base.limits import require_digits
 from .._base.text import shorten
-from .._numbers.numbers import IMAGINARY, ONE, ZERO, Number, root_of_unity
+from .._numbers.integers import prime_factors
+from .._numbers.numbers import IMAGINARY, ONE, ZERO, Number, rational, root_of_unity
 from .._numbers.printing import power_text
 from .spelling import linear_text
 
@@ -31,26 +34,31 @@ Summands: TypeAlias = Sequence[tuple[Monomial, Number]]  # Σ weight·monomial
 _WAVES = ("cos", "sin")
 _MOST_SUMMANDS = 10_000  # each further cosine doubles a product's summands
 _HALF = ONE / 2
+_MOST_BASE_BITS = 100  # a power's base is factored, which is slow for longer numbers
+_HIGHEST_ROOT = 6  # each prime's root multiplies the degree of the number field by its order
 
 
 class Factor(str):
     """A function of the parameters, under its text. It is real wherever it has a value.
 
-    Its `kind` is "pi", "inverse", "sqrt", "exp", "cos", "sin" or "rate". A rate equals its `argument`, and is
-    a parameter in its own right too: a point may give either 1/T1 or T1.
+    Its `kind` is "pi", "inverse", "sqrt", "exp", "power", "cos", "sin" or "rate". A power is its `prime` to
+    the `argument`. A rate equals its `argument`, and is a parameter in its own right too: a point may give
+    either 1/T1 or T1.
     """
 
     kind: str
     argument: Summands
+    prime: int
 
-    def __new__(cls, text: str, kind: str, argument: Summands = ()) -> "Factor":
+    def __new__(cls, text: str, kind: str, argument: Summands = (), prime: int = 0) -> "Factor":
         factor = super().__new__(cls, text)
         factor.kind = kind
         factor.argument = argument
+        factor.prime = prime
         return factor
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Factor, (str(self), self.kind, self.argument)
+        return Factor, (str(self), self.kind, self.argument, self.prime)
 
 
 class Angle(str):
@@ -148,6 +156,17 @@ def _applied(kind: str, argument: Summands) -> Monomial:
     return {Factor(f"1/{text}" if is_one_factor else f"1/({text})", kind, argument): 1}
 
 
+def _prime_power(prime: int, exponent: Summands) -> Monomial:
+    """For a real exponent with no constant."""
+    exponent = _in_order(collected(exponent))
+    if not exponent:
+        return {}
+    text = sum_text(exponent)
+    return {
+        Factor(f"{prime}^{text}" if text.isidentifier() else f"{prime}^({text})", "power", exponent, prime): 1
+    }
+
+
 def base_of(factor: str) -> str | None:
     """The x of 1/x or sqrt(x), if it is one parameter or π."""
     if not isinstance(factor, Factor) or factor.kind not in ("inverse", "sqrt") or len(factor.argument) > 1:
@@ -225,6 +244,7 @@ def product(*monomials: Monomial) -> Summands:
 
     halves: Counter[str] = Counter()  # twice the power of each parameter, of π, and of each free factor
     exponent: list[tuple[Monomial, Number]] = []
+    prime_exponents: dict[int, list[tuple[Monomial, Number]]] = {}
     waves: list[Factor] = []
     radicands: list[Summands] = []  # those whose roots are squared
     for factor, power in powers.items():
@@ -232,6 +252,8 @@ def product(*monomials: Monomial) -> Summands:
             halves[base] += power if kind_of(factor) == "sqrt" else -2 * power
         elif isinstance(factor, Factor) and factor.kind == "exp":
             exponent += scaled(factor.argument, ONE * power)
+        elif isinstance(factor, Factor) and factor.kind == "power":
+            prime_exponents.setdefault(factor.prime, []).extend(scaled(factor.argument, ONE * power))
         elif isinstance(factor, Factor) and factor.kind in _WAVES:
             waves += [factor] * power
         elif isinstance(factor, Factor) and factor.kind == "sqrt":
@@ -244,6 +266,8 @@ def product(*monomials: Monomial) -> Summands:
         rest.update(_half_powers(base, count))
     if total := collected(exponent):
         rest.update(_applied("exp", total))
+    for prime, summands in prime_exponents.items():
+        rest.update(_prime_power(prime, summands))
     if waves:
         rest[waves[0]] = 1
 
@@ -291,6 +315,8 @@ def inverse(summands: Summands) -> Summands:
             reciprocal = factor.argument
         elif isinstance(factor, Factor) and factor.kind == "exp":
             reciprocal = exponential(scaled(factor.argument, -ONE))
+        elif isinstance(factor, Factor) and factor.kind == "power":
+            reciprocal = [(_prime_power(factor.prime, scaled(factor.argument, -ONE)), ONE)]
         elif isinstance(factor, Factor) and base_of(factor):
             reciprocal = times([({factor: 1}, ONE)], inverse(factor.argument))
         else:
@@ -336,6 +362,40 @@ def exponential(summands: Summands) -> Summands:
     angle = scaled([*varying, *scaled(_conjugate(varying), -ONE)], _HALF / IMAGINARY)
     size = _applied("exp", real) if real else {}
     return times([(size, phase)], [*_wave("cos", angle), *scaled(_wave("sin", angle), IMAGINARY)])
+
+
+def power_of(base: Number, exponent: Summands) -> Summands:
+    """base^exponent, for a positive rational or its square root. It is split by primes, so 4^a is (2^a)²."""
+    if not base:
+        raise InputError("0 has a parameter as its exponent. In a sum over pairs, leave out i = j, with i<j.")
+    if not (base.is_real and base.sign() > 0 and (base * base).is_rational and _is_real(exponent)):
+        raise InputError(
+            "an exponent with a parameter must be real, and its base a positive rational or the square root"
+            " of one. For a distance, write |i-j|."
+        )
+    if not base.is_rational:
+        return power_of(base * base, scaled(exponent, _HALF))
+    ratio = base.to_fraction()
+    if max(ratio.numerator, ratio.denominator).bit_length() > _MOST_BASE_BITS:
+        raise LimitError(f"the base of a parameter's power passes {_MOST_BASE_BITS} bits, a fixed limit")
+    weight = ONE
+    varying = []
+    for monomial, share in exponent:
+        if names_in(monomial):
+            varying.append((monomial, share))
+        elif monomial or not share.is_rational or share.to_fraction().denominator > _HIGHEST_ROOT:
+            raise InputError(
+                f"a number in an exponent must be a fraction with a denominator up to {_HIGHEST_ROOT}"
+            )
+        else:
+            constant = share.to_fraction()
+            require_digits(abs(constant.numerator) * base.bits * 3 // 10, "a power")
+            weight *= base.nth_root(constant.denominator) ** constant.numerator
+    powers: dict[str, int] = {}
+    for whole, sign in ((ratio.numerator, 1), (ratio.denominator, -1)):
+        for prime, count in prime_factors(whole):
+            powers.update(_prime_power(prime, scaled(varying, rational(sign * count))))
+    return [(powers, weight)]
 
 
 def applied(name: str, summands: Summands) -> Summands:
@@ -410,13 +470,18 @@ def _factor_with_values(factor: str, values: Mapping[str, Any]) -> Summands:
     if factor.kind == "sqrt" and len(argument) == 1 and not argument[0][0] and argument[0][1].sign() < 0:
         raise InputError(f"{shorten(factor)} is not real at {where}")
     try:
+        if factor.kind == "power":
+            return power_of(rational(factor.prime), argument)
         return applied(factor.kind, argument)
     except InputError:
         cure = "Give the angle as a multiple of pi, such as 'pi/3'."
         if factor.kind == "exp":
             cure = "Write u for the exponential, so that cosh is (u + 1/u)/2, and give u an exact value."
+        if factor.kind == "power":
+            cure = f"Give the exponent as a fraction with a denominator up to {_HIGHEST_ROOT}, such as 3/2."
+        lack = "is not worked out exactly" if factor.kind == "power" else "is not known to be algebraic"
         raise InputError(
-            f"this answer is exact, and {shorten(factor)} is not known to be algebraic at {where}. {cure}"
+            f"this answer is exact, and {shorten(factor)} {lack} at {where}. {cure}"
             " Floating answers, such as evolve and expectation, take any value."
         ) from None
 
@@ -440,4 +505,6 @@ def _floating_factor(factor: str, values: Mapping[str, float]) -> float:
         raise InputError(f"{shorten(factor)} {'is not real' if argument else 'divides by zero'} at {where}")
     if factor.kind == "inverse":
         return 1 / argument
+    if factor.kind == "power":
+        return math.pow(factor.prime, argument)
     return argument if factor.kind == "rate" else float(getattr(math, factor.kind)(argument))

@@ -1,7 +1,7 @@
 """What a sum over sites needs to know of a model: how many sites it has, their numbers, and their bonds."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from .._base.notes import guess, note
@@ -33,6 +33,7 @@ class Lattice:
         is_declared: Whether the user gave `periodic=` or `edges=`, so that a model file keeps them.
         has_own_numbers: Whether the user gave `wires=` along with an expression, to number its sites.
         looks_like_ring: Whether the model's own terms close a ring, though nobody said that it is periodic.
+        has_qubits: Whether the user gave a number as `sites=`, which means qubits.
     """
 
     size: int | None = None
@@ -41,6 +42,7 @@ class Lattice:
     is_declared: bool = False
     has_own_numbers: bool = False
     looks_like_ring: bool = False
+    has_qubits: bool = field(default=False, compare=False)
 
     def say_open(self, sentence: str) -> None:
         """Note that a sum was taken over an open chain. Warn if the model gives a reason to doubt that."""

@@ -55,6 +55,8 @@ def sympy_factor(factor: str, *, keeps_rates: bool = False) -> Any:
     argument = sympy_sum(factor.argument)
     if factor.kind == "inverse":
         return 1 / argument
+    if factor.kind == "power":
+        return sympy.Integer(factor.prime) ** argument
     return argument if factor.kind == "rate" else getattr(sympy, factor.kind)(argument)
 
 

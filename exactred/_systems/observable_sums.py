@@ -88,7 +88,9 @@ def _split(text: str, model: Model) -> tuple[dict[str, Given], Parameters]:
     reader = model._reader()
 
     def read(sites: Sites | None) -> tuple[dict[str, Given], Parameters]:
-        parts, monomials, constant, count = split_hamiltonian(text, reader.wires, sites, reader.space.lattice)
+        parts, monomials, constant, count = split_hamiltonian(
+            text, reader.wires, sites, reader.space.lattice, is_hermitian=False
+        )
         if constant:
             parts = {CONSTANT_NAME: constant, **parts}
         operators = {}

@@ -77,10 +77,14 @@ def check_parameters(
     coefficients.warn()
 
 
-def split_hamiltonian(text: str, wires: Wires, kinds: Sites | None, lattice: Lattice) -> Hamiltonian:
+def split_hamiltonian(
+    text: str, wires: Wires, kinds: Sites | None, lattice: Lattice, *, is_hermitian: bool = True
+) -> Hamiltonian:
+    """Without `is_hermitian` the text is an observable, which need not be."""
     parser: Parser
     if needs_paper(text, "model", kinds, lattice):
         parser = PaperParser(text, "model", wires, kinds, lattice, is_even=True)
+        parser.is_hermitian = is_hermitian
     else:
         spins = set() if kinds else _spins_as_coefficients(without_heading(plain(text)), wires)
         parser = Parser(text, "model", wires, spins, kinds=kinds, is_even=True, lattice=lattice)

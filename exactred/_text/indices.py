@@ -32,6 +32,7 @@ _TESTS: dict[str, Callable[[int, int], bool]] = {
     **dict.fromkeys(("<=", "≤"), operator.le),
     **dict.fromkeys((">=", "≥"), operator.ge),
     **dict.fromkeys(("!=", "≠"), operator.ne),
+    "=": operator.eq,
     "<": operator.lt,
     ">": operator.gt,
 }
@@ -95,7 +96,7 @@ def pieces_of(text: str) -> tuple[str, ...]:
     for word in _PIECE.findall(text):
         if word in SPIN_WORDS:
             pieces.append(SPIN_WORDS[word])
-        elif word[0].isalpha():
+        elif word[0].isalpha() and word != "abs":
             pieces += _INDEX.findall(index_name(word))
         elif word not in "{}":
             pieces.append(word)
@@ -180,6 +181,9 @@ class Subscripts:
             return Item(int(piece))
         if piece in self._scope and isinstance(self._scope[piece].value, int):
             return Item(self._scope[piece].value, (piece,), is_bare=True)
+        if piece == "abs":
+            inner = self._factor()
+            return Item(abs(int(inner.value)), inner.indices)
         if piece == "(":
             inner = self._sum()
             if self._accept(")"):
@@ -287,6 +291,8 @@ class Summation:
             self._orient(pieces_of(clause))
         elif _COMPARISON.search(clause):
             self._compare(_COMPARISON.split(clause))
+        elif "abs" in pieces_of(clause) and "=" in clause:
+            self._compare(list(clause.partition("=")))
         elif parity := re.fullmatch(r"(.*) (even|odd) *", clause):
             self._bind_free(parity[1])
             remainder = int(parity[2] == "odd")

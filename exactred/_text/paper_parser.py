@@ -7,20 +7,21 @@ A sum is expanded by reading its tokens again for each value of its indices.
 """
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 
-from .._base.errors import InputError
+from .._base.errors import InputError, LimitError
 from .._base.limits import require_memory
-from .._base.notes import note
+from .._base.notes import guess, note
 from .._base.text import shorten
-from .._numbers.numbers import ONE, rational
+from .._numbers.numbers import IMAGINARY, ONE, rational
 from .._operators.lattice import Lattice
 from .._operators.sites import Sites
 from .._operators.wires_and_nodes import Wires
 from . import indices
 from .functions import CIRCULAR, HYPERBOLIC
-from .indices import Summation, UnknownSizeError
+from .index_or_unit import CLOSING, INDEX, OPENING, UNIT, Reading, is_combined, is_surely_index, sensible
+from .indices import Scope, Summation, UnknownSizeError
 from .names import LOCAL
 from .parser import Parser
 from .symbol_parser import SymbolParser, outside
@@ -29,9 +30,13 @@ from .tokens import SIGMA_SCRIPT, Token
 from .typography import is_paper
 from .values import Affine
 
-_OPENING = ("(", "[", "{")
-_CLOSING = (")", "]", "}")
+_MOST_OPEN = 5  # letters i whose meaning is open; each doubles the times that the text is read
+_FAR_SITE = 97  # stands for the index 0 while readings are compared; no likely divisor is 0 there
 _SIGMA_SCRIPT = re.compile(SIGMA_SCRIPT, re.VERBOSE)
+
+
+class _OpenMeaningError(Exception):
+    """The token that was just taken is an i that may be the index or the imaginary unit."""
 
 
 def _uses_index(term: list[Token], letters: set[str]) -> bool:
@@ -65,19 +70,85 @@ class PaperParser(SymbolParser):
         self._repeats = 1  # the product of the lengths of the sums that are open
         self._tried = 0  # the values of indices that all sums have run through
         self._summed: set[str] = set()  # every index that a sum has run over
+        self._meanings: Mapping[int, str] = {}  # of each i that its brackets leave open, by its place
+        self._is_comparing = False  # whether the text is read only to compare those meanings
 
     def _whole(self) -> Affine:
+        scope = self.scope
+        self._meanings = {}
+        try:
+            return self._with_meanings()
+        except _OpenMeaningError:
+            self._is_comparing = True
+        try:
+            readings = self._readings({}, scope)
+        finally:
+            self._is_comparing = False
+            self.scope = scope
+        self._meanings = self._choose(readings).meanings
+        return self._with_meanings()
+
+    def _readings(self, meanings: Mapping[int, str], scope: Scope) -> list[Reading]:
+        """The valid readings that have these meanings. There is at least one, or else this raises."""
+        self._meanings = meanings
+        self.scope = scope
+        try:
+            return [Reading(meanings, self._with_meanings())]
+        except _OpenMeaningError:
+            place = self._place - 1
+        if len(meanings) == _MOST_OPEN:
+            raise LimitError(self._two_meanings())
+        readings = []
+        errors = []
+        for meaning in (INDEX, UNIT):
+            try:
+                readings += self._readings({**meanings, place: meaning}, scope)
+            except InputError as error:
+                errors.append(error)
+        if not readings:
+            raise errors[-1]
+        return readings
+
+    def _choose(self, readings: list[Reading]) -> Reading:
+        """Take the sensible reading, and say which it is."""
+        chosen = sensible(readings, self._list, is_hamiltonian=self.is_hermitian)
+        if chosen is None:
+            for place in readings[0].meanings:
+                if any(reading.meanings.get(place) != readings[0].meanings[place] for reading in readings):
+                    self._last = self._list[place]
+            raise InputError(self._two_meanings())
+        tell = note if chosen.is_customary(self._list) else guess
+        for place, meaning in chosen.meanings.items():
+            cure = "For the imaginary unit, write 1j." if meaning == INDEX else self._index_cure()
+            tell(f"i is read as {meaning} at {self.position(self._list[place].start)}. {cure}")
+        return chosen
+
+    def _index_cure(self) -> str:
+        unused = (
+            letter for letter in "jklmpqr" if not re.search(rf"(?<![a-z]){letter}|i{letter}\b", self._plain)
+        )
+        return f"For the index, use the letter {next(unused, 'u')} throughout."
+
+    def _two_meanings(self) -> str:
+        return (
+            f"i may be {INDEX} or {UNIT} here. For the unit, write 1j or \\mathrm{{i}}. {self._index_cure()}"
+        )
+
+    def _with_meanings(self) -> Affine:
         self._repeats = 1
+        self._tried = 0
         value = super()._whole()
+        if late := self._subscripts.counts & self.starts.keys():
+            # They were taken for parameters, before a range showed what they are.
+            for letter in late:
+                del self.starts[letter]
+            return self._with_meanings()
         for letter, token in self._lettered.items():
             if letter in self._summed or (self._summed and letter in ("i", "j")):
                 self._last = token
                 raise indices.unbound(letter)
-        for letter in self._subscripts.counts & self.starts.keys():
-            self._last = self._last._replace(start=self.starts[letter])
-            raise InputError(
-                f"{letter} is the number of sites in a range, but a parameter here. Write its value."
-            )
+        if "N" in self.starts and self._summed:
+            note("N is a parameter here, and not the number of sites. Give it a value, or write the number.")
         return value
 
     def has_summed(self, index: str) -> bool:
@@ -147,7 +218,7 @@ class PaperParser(SymbolParser):
 
     def _is_phase(self) -> bool:
         """Whether the e that comes next is Euler's number, and not a charge as in e^2."""
-        if self._list[self._place + 2].text not in _OPENING:
+        if self._list[self._place + 2].text not in OPENING:
             return False
         end = self._end_of_product(self._place + 3)
         return any(token.text in ("pi", "π") for token in self._list[self._place + 3 : end + 1])
@@ -173,7 +244,7 @@ class PaperParser(SymbolParser):
             if not depth:
                 yield place
             if token.kind == "sign":
-                depth += (token.text in _OPENING) - (token.text in _CLOSING)
+                depth += (token.text in OPENING) - (token.text in CLOSING)
             if depth < 0:
                 return
 
@@ -238,7 +309,7 @@ class PaperParser(SymbolParser):
         before = [token.text for token in self._list[max(start - 3, 0) : start - 1]]
         if before[-1:] == ["+"] and before[0] not in ("*", "/", "-", "^", "**"):
             before = []
-        if before and before[-1] not in _OPENING:
+        if before and before[-1] not in OPENING:
             return ends
         letters = set(filter(indices.is_index, indices.pieces_of(lower))) - {*self.scope, *indices.COUNTS}
         while self._list[ends[-1]].text in ("+", "-"):
@@ -298,6 +369,12 @@ class PaperParser(SymbolParser):
         if name.startswith("_"):
             raise InputError("a subscript goes straight after a name, and before any power, as in J_i^2")
         index = indices.index_name(name)
+        if name == "abs" and self._next.text == "(":
+            return self._absolute(self._atom())
+        if name in indices.COUNTS and name not in self.scope and self._is_count(name):
+            count = self._subscripts.number(name, {})
+            note(f"{name} is the number of sites, {count}.")
+            return Affine.scalar(rational(count))
         if index not in self.scope:
             if index in self._summed and index not in ("i", "n"):
                 raise indices.unbound(index)
@@ -305,17 +382,27 @@ class PaperParser(SymbolParser):
         value = self.scope[index].value
         if isinstance(value, str):
             raise InputError(f"the index {index} is a spin or an axis, and no number. Write its terms apart.")
-        if index == "i" and not self._is_exponent():
-            raise InputError(
-                "i is this sum's index, and also the imaginary unit. Sum over j to use either, or write the"
-                " unit as 1j or \\mathrm{i}."
-            )
-        return Affine.scalar(rational(value))
+        place = self._place - 1
+        if index != "i" or is_surely_index(self._list, place, {*self.scope, *indices.COUNTS} - {"i"}):
+            return Affine.scalar(rational(value))
+        if place not in self._meanings:
+            raise _OpenMeaningError
+        if self._meanings[place] == UNIT:
+            return Affine.scalar(IMAGINARY)
+        # A term that is 0 would hide whether it is Hermitian.
+        return Affine.scalar(rational(value or (_FAR_SITE if self._is_comparing else 0)))
 
-    def _is_exponent(self) -> bool:
-        """Whether the token that was just taken starts the exponent of a bracket, as in (-1)^{i+1}."""
-        before = "".join(token.text for token in self._list[max(self._place - 4, 0) : self._place - 1])
-        return bool(re.search(r"\)(?:\^|\*\*)[({]?$", before))
+    def _is_count(self, letter: str) -> bool:
+        """Whether the N that was just taken is in a range too, or beside an index of all sites."""
+        if letter in self._subscripts.counts:
+            return True
+        of_all_sites = [index for index, binding in self.scope.items() if not binding.span]
+        return letter == "N" and is_combined(self._list, self._place - 1, of_all_sites)
+
+    def _absolute(self, value: Affine) -> Affine:
+        if not value.is_scalar:
+            raise InputError("abs and |...| take a number, as in |i-j|, and no operator")
+        return self._root(self._times(value, "*", value.adjoint()))
 
     def _check_argument(self, name: Token, left: Affine, bracket: Affine) -> None:
         written = self._plain[name.start : self._last.start + 1]

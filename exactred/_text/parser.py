@@ -21,7 +21,7 @@ from .._base.notes import guess, note
 from .._base.text import digits, integer, shorten
 from .._numbers.numbers import IMAGINARY, ONE, POWERS_OF_I, ZERO, Number, rational
 from .._operators import terms
-from .._operators.factors import PI_FACTOR, Summands, applied, is_function, names_in, product
+from .._operators.factors import PI_FACTOR, Summands, applied, is_function, names_in, power_of, product
 from .._operators.lattice import Lattice
 from .._operators.letters import (
     ANNIHILATION,
@@ -76,6 +76,7 @@ class Parser:
     ) -> None:
         self.text, self.mode, self.wires = text, mode, wires or Wires()
         self.sites = 0
+        self.is_hermitian = is_even  # whether the text is meant to be, as a Hamiltonian is
         self._has_wires = bool(self.wires.names)
         self._has_doubted_position = False
         self.starts: dict[str, int] = {}  # where each parameter first stands
@@ -83,6 +84,7 @@ class Parser:
         self.trailing: set[str] = set()  # the parameters that follow an operator in some product
         self.indexed: set[str] = set()  # the parameters that a sum has numbered
         self._has_own_numbers = lattice is not None and lattice.has_own_numbers
+        self._has_qubits = kinds is None and lattice is not None and lattice.has_qubits
         self._spellings: dict[str, str] = {}  # how each parameter was first spelled
         self._of_time: list[str] = []  # the parameters that were written as Omega(t)
         self._guesses: list[str] = []
@@ -361,9 +363,11 @@ class Parser:
                 f"t in {function}(...) looks like the time. Give the drive a name, as in f*X0, and then its"
                 " value, as in f = 'cos(2*t)'. If t is a parameter, give it another name."
             )
-        result = applied(function, self.summands(value))
-        parts = {self._named(monomial): {IDENTITY: weight} for monomial, weight in result}
-        return Affine(parts or {CONSTANT: {}}, value.width)
+        return self._from_summands(applied(function, self.summands(value)), value.width)
+
+    def _from_summands(self, summands: Summands, width: int = 0) -> Affine:
+        parts = {self._named(monomial): {IDENTITY: weight} for monomial, weight in summands}
+        return Affine(parts or {CONSTANT: {}}, width)
 
     def _root(self, value: Affine) -> Affine:
         if self._has_parameters(value):
@@ -378,7 +382,8 @@ class Parser:
         if value.names:
             raise InputError(
                 f"{role} must be a number. A coefficient may hold quotients, sqrt, exp, cos, sin, tan, cosh,"
-                " sinh and tanh of parameters. Give any other function a name of its own."
+                " sinh and tanh of parameters, and a number to their power. Give any other function a name of"
+                " its own."
             )
         return value.coefficient(CONSTANT)
 
@@ -409,6 +414,8 @@ class Parser:
             if self.starts.get("e") == base.start:
                 del self.starts["e"]
             return self._circular("exp", power)
+        if self._has_parameters(power) and power.is_scalar and value.is_scalar and not value.names:
+            return self._from_summands(power_of(value.coefficient(CONSTANT), self.summands(power)))
         exponent = self._number(power, "an exponent")
         if sign == "^" and not value.is_scalar:
             self._check_superscript(base, exponent)
@@ -599,6 +606,8 @@ class Parser:
                 return self._letters([("0", name)])
             if self._kinds and names.LOCAL.fullmatch(name):
                 return self._local(name)
+            if self._has_qubits and re.fullmatch("n_?[0-9]+", name) and not self._may_be_parameter():
+                return self._qubit_number(integer(name.lstrip("n_")))
             if names.SPIN.fullmatch(name) and name not in self._parameters:
                 return self._letters([(site, letter) for letter, site in names.SPIN_FACTOR.findall(name)])
             if PHASED_LABEL.fullmatch(name) and self.mode == "operator":
@@ -620,6 +629,17 @@ class Parser:
         if self.mode == "operator" and (names.looks_like_operator(name) or name[-1].isdigit()):
             cure = f" {names.KNOWN_OPERATORS}" + cure * (not names.looks_like_operator(name))
         raise InputError(f"{name[:30]!r} is not a number, a known operator or a function call.{cure}")
+
+    def _may_be_parameter(self) -> bool:
+        """Whether n0 is one, where the sites are only counted. Model files rely on that."""
+        return self.mode == "model"
+
+    def _qubit_number(self, site: int) -> Affine:
+        note(
+            "the sites are qubits, so n is (1 - Z)/2. It counts level 1, which is down, so Sm raises it. For"
+            ' other sites, write as in sites="boson-4*8" or "fermion*8".'
+        )
+        return self._letters([(digits(site), "n")])
 
     def _local(self, name: str) -> Affine:
         """Operators such as a1 on declared sites. If the site has no such operator, it may be a parameter."""

@@ -220,6 +220,8 @@ class SymbolParser(Parser):
         site = self._site_of(items[0]) if items else self._only_site(symbol)
         if site is None:
             return outside()
+        if symbol.base == "n" and self._has_qubits and spin is None:
+            return self._qubit_number(site)
         letter = self._letter(symbol, site)
         if self._kinds and site in self.numbering.electrons:
             self._note_sites(site + 2)
@@ -389,6 +391,9 @@ class SymbolParser(Parser):
 
     def _may_be_operator(self, name: str) -> bool:
         return super()._may_be_operator(name) and not names.NUMBER_SYMBOL.match(name)
+
+    def _may_be_parameter(self) -> bool:
+        return super()._may_be_parameter() and not any(token.text[:2] == "n_" for token in self._list)
 
     def _spelling_key(self, name: str) -> str:
         return greek_name(name)

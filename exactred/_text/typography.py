@@ -38,6 +38,7 @@ _COMMANDS = (
     | {"cdot": "*", "times": "*", "otimes": "⊗", "{": "(", "}": ")", "uparrow": "↑", "downarrow": "↓"}
     | {"langle": "<", "rangle": ">", "lt": "<", "gt": ">", "le": "≤", "leq": "≤", "ge": "≥", "geq": "≥"}
     | {"ne": "≠", "neq": "≠", "dots": "...", "ldots": "..."}
+    | dict.fromkeys(("vert", "lvert", "rvert"), "|")
     | _FONTS
 )
 _CURES = {
@@ -76,6 +77,8 @@ _PIECE = re.compile(
     |[\s\S]""",
     re.VERBOSE,
 )
+# An outer product comes first, so that its bars are not paired with others.
+_BARS = re.compile(rf"{_VERBATIM}|\|[^|<>]*> *<[^|<>]*\||\|(?P<absolute>[^|<>,]+)\|")
 _SPIN = r"(?<![^\W\d])(?:S|σ|sigma)"
 _PAPER = re.compile(
     rf"""[\\{{∑$'′″↑↓²³⁴⁺⁻\u0302]|(?<![^\W\d])sum\(
@@ -156,6 +159,19 @@ def _plain_piece(match: re.Match[str]) -> str:
     return {"′": "'", "″": "''"}.get(match[0]) or plain(match[0])
 
 
+def _with_abs(bars: Typed) -> Typed:
+    """With abs(x) in place of |x|."""
+    letters = list(bars.text)
+    for match in _BARS.finditer(bars.text):
+        if match["absolute"]:
+            letters[match.start()] = " abs("
+            letters[match.end() - 1] = ")"
+    origins = []
+    for piece, origin in zip(letters, bars.origins):
+        origins += [origin] * len(piece)
+    return Typed("".join(letters), [*origins, bars.origins[-1]])
+
+
 def typed(text: str) -> Typed:
     """The braces of a font, as in \\hat{a}, are dropped. In LaTeX a line break is a blank."""
     pieces: list[str] = []
@@ -178,4 +194,4 @@ def typed(text: str) -> Typed:
                 are_dropped.append(False)
         pieces.append(piece)
         origins += [match.start()] * len(piece)
-    return Typed("".join(pieces), [*origins, len(text)])
+    return _with_abs(Typed("".join(pieces), [*origins, len(text)]))

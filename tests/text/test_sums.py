@@ -89,7 +89,7 @@ def test_what_is_read(text, plain):
 @pytest.mark.parametrize(
     ("text", "column", "cure"),
     [
-        ("sum(i*Z_i, i)", 5, "Sum over j"),
+        ("sum(i*Sp_i + h.c., i)", 5, "letter j"),
         ("sum(2j*Z_j, j)", 5, r"2\*j"),
         (r"J\sum_i X_i + Z_i", 15, "use parentheses"),
         (r"-\sum_i X_i + h_i X0", 15, "use parentheses"),
@@ -105,9 +105,8 @@ def test_what_is_read(text, plain):
         ("sum(h[j]*Z_j, j)", 8, "h_{j}"),
         ("sum(J^2_i Z_i, i)", 8, r"J_i\^2"),
         (r"\sum_j \delta_{j,0} Z_j", 8, "Kronecker"),
-        ("sum(n_i, i)", 5, r"qubit\*8"),
+        ("sum(adag_i a_i, i)", 5, r"boson\*8"),
         (r"\sum_{i=1}^N Z_i", 14, "wires="),
-        (r"\sum_{i=0}^{N-1} N Z_i", 18, "Write its value"),
         ("sum(Z_i, i=2..1)", 8, "no terms"),
         ("sum(Z_i)", 1, r"as in sum\(Z_i Z_{i\+1}, i\)"),
         (r"\prod_i Z_i", 1, "Write the product out"),

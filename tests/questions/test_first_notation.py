@@ -1,0 +1,122 @@
+"""Hamiltonians, jumps and observables as a new user first writes them."""
+
+import itertools
+import pickle
+from functools import reduce
+
+import numpy as np
+import pytest
+import scipy.linalg
+
+import exactred as er
+
+P = er.Model.parse
+IONS = "J*sum(X_i X_j/|i-j|^alpha, i<j) + B*sum(Z_i, i)"
+
+
+def on_sites(count, matrices):
+    return reduce(np.kron, [matrices.get(site, np.eye(2)) for site in range(count)])
+
+
+@pytest.mark.parametrize(
+    ("text", "plain"),
+    [
+        ("V*sum(Z_i Z_j/(j-i)^6, i<j)", "V*(Z0 Z1 + Z1 Z2 + Z0 Z2/64)"),
+        ("sum(sqrt((i+1)*(3-i))*(Sp_i + h.c.), i=0..2)", "sqrt(3)*X0 + 2*X1 + sqrt(3)*X2"),
+        ("sum(sqrt((i+1)*(N-1-i))*X_i X_{i+1}, i)", "sqrt(2)*(X0 X1 + X1 X2)"),
+        ("F*sum(i*n_i, i)", "F*(3/2 - Z1/2 - Z2)"),
+        ("sum((i-2)^2*Z_i, i)", "4*Z0 + Z1"),
+        ("sum(cos(2*pi*i/N)*Z_i, i)", "Z0 - Z1/2 - Z2/2"),
+        ("sum(Sp_i/(i+1) + h.c., i)", "X0 + X1/2 + X2/3"),
+        ("sum(exp(-i/xi)*Z_i, i)", "Z0 + exp(-1/xi)*Z1 + exp(-2/xi)*Z2"),
+        ("sum(exp(i*phi)*Sp_i + h.c., i)", "cos(phi)*(X0 + X1 + X2) - sin(phi)*(Y0 + Y1 + Y2)"),
+        ("sum(exp(i*k*i)*Sp_i + h.c., i=0..1)", "X0 + cos(k)*X1 - sin(k)*Y1"),
+        ("sum((cos(j) + i*sin(j))*Sp_i + h.c., i=1, j=0)", "X1"),
+        ("sum(i*(Sp_i - h.c.), i=0)", "-Y0"),
+        ("sum((Sp_i - Sm_i)/(2*i), i)", "(Y0 + Y1 + Y2)/2"),
+        ("N*sum(Z_i, i=0..N-1)", "3*(Z0 + Z1 + Z2)"),
+        ("sum(Z_i Z_j, i<j, |i-j|=2)", "Z0 Z2"),
+        ("sum(|0><0|_i - |1><1|_i, i)", "Z0 + Z1 + Z2"),
+        ("sum(n_i, i=0) + V*n1", "(1 - Z0)/2 + V*(1 - Z1)/2"),
+        ("(4^a + 6^(a + 1)/3^a)*X0", "((2^a)^2 + 6*2^a)*X0"),
+    ],
+)
+def test_what_is_read(text, plain):
+    assert P(text, sites=3) == P(plain, sites=3)
+
+
+@pytest.mark.parametrize(
+    ("text", "cure"),
+    [
+        ("sum((1+i)*Sp_i + h.c., i)", "1j.*letter j"),
+        ("sum(i*Sp_i Sm_j + h.c., i<j)", "letter k"),
+        ("sum(Sp_i/(a + i*b) + h.c., i)", "1j"),
+        ("sum(X_i X_j/|i-j|^alpha, i, j)", "i<j"),
+        ("sum(X_i X_j/(i-j)^alpha, i<j)", r"\|i-j\|"),
+        ("2^pi*X0", "fraction"),
+    ],
+)
+def test_what_is_refused(text, cure):
+    with pytest.raises(er.InputError, match=cure):
+        P(text, sites=3)
+
+
+def test_the_meaning_of_i_is_said():
+    assert "as this sum's index at column 5" in P("sum(i*Z_i, i)", sites=2).notes[0]
+    for text in ("sum(exp(i*phi)*(Sp_i + h.c.), i)", "sum(X_i - i*gamma*Z_i, i)"):
+        with pytest.warns(er.AmbiguityWarning, match="as this sum's index"):
+            P(text, sites=2)
+
+
+def test_a_jump_or_an_observable_need_not_be_hermitian():
+    model = P("h*sum(Z_i, i)", sites=2)
+    assert model.operator("sum(X_i + i*Y_i, i)") == model.operator("2*Sp0 + 2*Sp1")
+    assert model.operator("sum(i*Z_i, i)") == model.operator("Z1")
+    with pytest.raises(er.InputError, match="1j"):
+        er.Lindbladian(model, {"g": "sum(i*Sm_i, i)"})
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "J*sum(X_i X_j/|i-j|^alpha, i>j)",
+        "J*sum(X_i X_j/abs(i-j)**alpha, i<j)",
+        "J*sum((j-i)^(-alpha)*X_i X_j, i<j)",
+        r"\sum_{i<j} \frac{J}{|i-j|^\alpha} \sigma^x_i \sigma^x_j",
+        r"\sum_{i<j} \frac{J}{\left|i-j\right|^{\alpha}} X_i X_j",
+    ],
+)
+def test_a_power_law_at_a_rational_exponent(text):
+    plain = "J*(X0 X1 + X1 X2 + X2 X3 + (X0 X2 + X1 X3)/sqrt(8) + X0 X3/sqrt(27))"
+    assert P(text, sites=4).fixed({"alpha": 1.5}) == P(plain)
+
+
+def test_a_power_law_at_any_exponent(tmp_path):
+    x = np.array([[0, 1], [1, 0]])
+    z = np.diag([1, -1])
+    matrix = 0.3 * sum(on_sites(5, {site: z}) for site in range(5))
+    for first, second in itertools.combinations(range(5), 2):
+        matrix = matrix + on_sites(5, {first: x, second: x}) / (second - first) ** 1.37
+    state = scipy.linalg.expm(-1j * matrix)[:, 0]
+    model = P(IONS, sites=5)
+    found = er.reduce(model, "00000").expectation("Z1", {"J": 1, "B": 0.3, "alpha": 1.37}, [1])
+    assert found[0] == pytest.approx(state.conj() @ on_sites(5, {1: z}) @ state)
+    model.save(tmp_path / "ions.toml")
+    assert er.load(tmp_path / "ions.toml") == model == pickle.loads(pickle.dumps(model))
+    with pytest.raises(er.InputError, match="3/2"):
+        model.fixed({"alpha": 1.37})
+
+
+def test_n_needs_a_number_or_the_kinds_of_the_sites():
+    model = P("Delta*sum(n_i, i)", sites=2)
+    assert model == P("Delta*(1 - Z0/2 - Z1/2)")
+    assert "Sm raises" in model.notes[0]
+    assert P("n0*X0", sites=2).parameters == ("n0",)
+    with pytest.raises(er.InputError, match="kinds"):
+        P("sum(n_i, i=0..1)")
+
+
+def test_n_as_a_parameter_is_said():
+    model = P("J/N*sum(Z_i Z_j, i<j)", sites=3)
+    assert model.parameters == ("J", "N")
+    assert "not the number of sites" in model.notes[0]
