@@ -4,27 +4,11 @@ import argparse
 from typing import Any
 
 from .._base.errors import InputError
-from .._base.text import shorten
+from .._methods.sectors.label_reading import written_labels
 from .._model.model import Model
-from .._model.state_input import split_arguments
 from .._questions.sectors import Sector, sector
 from .answers import Answer
 from .inputs import read_states
-
-
-def _label_pairs(text: str) -> list[tuple[str, str]]:
-    """From text as results print it, such as "S[0,1] = 1, k/π = 0". A heading may hold commas."""
-    pairs = []
-    waiting: list[str] = []  # the pieces of a label that has not reached its = yet
-    for piece in split_arguments(text):
-        waiting.append(piece)
-        key, equals, value = ",".join(waiting).rpartition("=")
-        if equals and key.count("(") == key.count(")"):
-            pairs.append((key.strip(), value.strip()))
-            waiting = []
-    if waiting or not pairs:
-        raise InputError(f"cannot read the labels {shorten(text.strip())!r}. Write them as in Sz=0,k=1/2.")
-    return pairs
 
 
 def _read_sector(model: Model, options: argparse.Namespace) -> Sector:
@@ -32,7 +16,7 @@ def _read_sector(model: Model, options: argparse.Namespace) -> Sector:
         raise InputError("a sector has no certificate. Leave out --certificate, or take a state's orbit.")
     pairs = []
     for text in options.sector:
-        pairs += _label_pairs(text)
+        pairs += written_labels(text)
     return sector(model, pairs, floats=options.floats)
 
 

@@ -5,7 +5,7 @@ from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import replace
 from itertools import chain
-from typing import Any, Unpack
+from typing import Any, ClassVar, Unpack
 
 from .._arithmetic.radicals import RadicalMatrix, Shown
 from .._arithmetic.sparse import SparseMatrix
@@ -44,6 +44,10 @@ class Sector(Orbit):
     """
 
     _space: SectorSpace
+    _hints: ClassVar[dict[str, str]] = Orbit._hints | dict.fromkeys(
+        ("levels", "energies", "eigenenergies", "eigenvalues", "spectrum", "hamiltonian"),
+        "er.reduce(model, sector) is the model on it, with levels(at, count) and hamiltonian().",
+    )
 
     def __init__(self, space: SectorSpace, labels: dict[str, Value], legend: dict[str, str]) -> None:
         self._space = space
@@ -215,9 +219,10 @@ def sector(
     Args:
         model: A `Model`, text, one operator, or a list or a dict of terms. A boson needs no cut-off if a
             label such as N bounds its quanta.
-        labels: A dict, or a list of (key, value) pairs. A key is a heading that results print, such as "Sz",
-            "N", "S", "R" or "k/π", for which "k" stands. Electrons take "Nup" and "Ndown". Or it is any
-            conserved operator, as text or as an object, with an eigenvalue as its value.
+        labels: A dict, a list of (key, value) pairs, or text such as "Sz=0, k=0". A key is a heading that
+            results print, such as "Sz", "N", "S", "R" or "k/π", for which "k" stands. Electrons take "Nup"
+            and "Ndown". Or it is any conserved operator, as text or as an object, with an eigenvalue as its
+            value.
         weight: As for `er.symmetries`. Give the one with which the headings were printed, if it is above 2.
         floats: The rule for floats in the labels. The default is the model's.
         progress: True for a progress bar, or a function of (stage, done, total).

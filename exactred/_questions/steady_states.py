@@ -1,11 +1,11 @@
 """The steady states and the conserved quantities of an open system, at one point."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, Unpack
+from typing import Any, ClassVar, Unpack
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from .._base.jobs import Progress, job
 from .._base.notes import collected_notes
 from .._certificates.certificate import Certificate
 from .._certificates.steady_dimensions import steady_certificate
+from .._float_rules.float_reader import FloatReader
 from .._float_rules.float_record import FloatRecord
 from .._floating.steady_values import FloatingAverages
 from .._methods.open.minimal_models import linear_system
@@ -32,7 +33,7 @@ from .._methods.open.steady_spaces import ReachableSteadySpace, SteadySpace
 from .._methods.orbits.finite_orbits import OrbitNotClosedError, holding_orbit
 from .._model.operators import are_equal, as_radical
 from .._model.points import read_point
-from .._model.site_sums import Given
+from .._model.site_sums import Given, Symbolic
 from .._numbers.integers import Array
 from .._numbers.numbers import Number
 from .._superoperators.operands import Operand
@@ -110,6 +111,15 @@ class SteadyStates(ProtectingResult):
     """
 
     _brief = ("dim", "is_unique")
+    _hints: ClassVar[dict[str, str]] = {
+        "expect": "write expectation(operator).",
+        "gap": "er.reduce(system, state).modes(at) gives the rates at which it relaxes.",
+        "dark_states": "`protected` lists what survives, and kets(k) gives the states of its k-th entry.",
+        **dict.fromkeys(
+            ("rho", "states", "density_matrix", "populations", "purity", "to_numpy", "to_qutip"),
+            "the density matrix is `state`, or limit(initial) if there are several. NumPy and Qobj take it.",
+        ),
+    }
 
     def __init__(self, space: SteadySpace, at: dict[str, Number], floats: FloatRecord) -> None:
         self._space = space
@@ -627,6 +637,31 @@ def _steady_space(
     return ReachableSteadySpace(problem, coefficients)
 
 
+def _are_operators(values: Any) -> bool:
+    """Whether it is a list of matrices or other operators, which no list of parameters' values is."""
+    if not isinstance(values, list | tuple) or not values:
+        return False
+    return all(isinstance(value, Symbolic) or len(getattr(value, "shape", ())) == 2 for value in values)
+
+
+def _read_one_point(at: Any, system: Lindbladian, reader: FloatReader) -> dict[str, Number]:
+    """As `read_point`, with the cure for jumps or a sweep that were given in its place."""
+    try:
+        return read_point(at, system.parameters, reader)
+    except InputError as error:
+        values = list(at.values()) if isinstance(at, Mapping) else at
+        if not isinstance(values, list | tuple):
+            raise
+        if any(isinstance(value, list | range) or getattr(value, "ndim", 0) == 1 for value in values):
+            cure = "For a sweep, call er.steady_states at each point in turn."
+        elif not system._jump_operators and not all(map(is_scalar, values)):
+            cure = "Jumps go in the system, as in er.steady_states(er.Lindbladian(H, jumps), at)."
+        else:
+            raise
+        error.args = (f"{str(error).rstrip('.: ')}. {cure}",)
+        raise
+
+
 def steady_states(
     system: Any,
     at: Any = None,
@@ -643,6 +678,7 @@ def steady_states(
     Args:
         system: A `Lindbladian`. For a `Model`, the steady operators are those that commute with H(λ).
         at: An exact value for each parameter. Unlike the other spaces, this one depends on them.
+            As in QuTiP, a Hamiltonian with no parameters may be followed by a list of jump operators instead.
         within: A state, a tuple of states, or their reachable space. Only the steady states in that space
             count, and the state is the default for `limit` and `expectation`.
         state: Another name of `within`.
@@ -676,9 +712,13 @@ def steady_states(
             raise InputError("give the initial state once: as within=, or as state=")
         within = state
     with job(progress, executor), collected_notes() as notes:
-        system = as_system(as_model_or_system(system, reading, floats))
+        if _are_operators(at) and not isinstance(system, Lindbladian):  # as in QuTiP's steadystate(H, c_ops)
+            system = Lindbladian(as_model_or_system(system, reading, floats), at, floats=floats)
+            at = None
+        else:
+            system = as_system(as_model_or_system(system, reading, floats))
         reader = system._reader(floats)
-        point = read_point(at, system.parameters, reader)
+        point = _read_one_point(at, system, reader)
         coefficients, record = system._coefficients(point), system.floats + reader.record
         if problem := _moment_problem(system, within, floats):
             from .moment_steady_states import MomentSteadyStates  # a subclass

@@ -91,7 +91,7 @@ def test_symmetries_and_errors_explain_the_headings_too():
     momentum = "k/π: the momentum under the translation (0 1 2 3) of the sites"
     assert momentum in row(er.symmetries(RING), "legend")
     with pytest.raises(er.InputError, match=re.escape(momentum)):
-        er.sector(RING, {"momentum": 0})
+        er.sector(RING, {"wavenumber": 0})
 
 
 def test_a_long_legend_is_cut_short():

@@ -157,7 +157,7 @@ def test_ways_to_write_one_label():
         ({"I": 1}, "no heading"),
         ({"k2": 0}, "no such translation"),
         ({"Sz[0..9]": 0}, "sites from 0 to 5"),
-        ("Sz=0", "must be a dict"),
+        ("010101", "must be a dict"),
     ],
 )
 def test_refusals(labels, message):

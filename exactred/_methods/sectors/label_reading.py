@@ -30,6 +30,7 @@ from ..._base.text import brief, shorten
 from ..._frames.occupation_frames import interchangeable_sites
 from ..._model.model import Model
 from ..._model.site_sums import Given, Symbolic
+from ..._model.state_input import split_arguments
 from ..._model.times import read_time
 from ..._numbers.numbers import ONE, Number, root_of_unity
 from ..._operators.parameters import CONSTANT_NAME
@@ -45,9 +46,10 @@ from .conditions import (
     SpinCondition,
     commutator,
     commutator_text,
+    pauli_string,
 )
 from .joint_eigenspaces import sites_of
-from .named_totals import TOTAL, named_total
+from .named_totals import PAIRED_FERMIONS, TOTAL, named_total
 
 _MOMENTUM = re.compile(r"k([0-9]*)(?:/π)?")
 _ANGLE = re.compile(r"arg (.+)/π")
@@ -58,12 +60,30 @@ _SPIN_COUNT = re.compile(r"N_?(up|down|dn|↑|↓)")
 # A float this near to π·p/q, with q up to this, is so by chance less than once in 10^8 times.
 _LONGEST_RING = 1000
 _FEW_ROUNDINGS = 1e-15
+_SIGNS = {"even": 1, "+": 1, "odd": -1, "-": -1}
 _LISTED_WIDTH = 200  # characters
 _FORMS = "a dict such as {'Sz': 0, 'k': 0}, or a list of (operator, value) pairs"
 
 
+def written_labels(text: str) -> list[tuple[str, str]]:
+    """From text as results print it, such as "S[0,1] = 1, k/π = 0". A heading may hold commas."""
+    pairs = []
+    waiting: list[str] = []  # the pieces of a label that has not reached its = yet
+    for piece in split_arguments(text):
+        waiting.append(piece)
+        key, equals, value = ",".join(waiting).rpartition("=")
+        if equals and key.count("(") == key.count(")"):
+            pairs.append((key.strip(), value.strip()))
+            waiting = []
+    if waiting or not pairs:
+        raise InputError(f"cannot read the labels {shorten(text.strip())!r}. Write them as in Sz=0,k=1/2.")
+    return pairs
+
+
 def _label_pairs(labels: Any) -> list[tuple[Any, Any]]:
     """The keys with their values."""
+    if isinstance(labels, str) and "=" in labels:
+        return list(written_labels(labels))
     if isinstance(labels, Mapping):
         return list(labels.items())
     if isinstance(labels, Iterable) and not isinstance(labels, str | bytes | np.ndarray):
@@ -96,6 +116,13 @@ def _as_move(operator: Given) -> Move | None:
     values = operator.values.simplified()
     has_ones = values.field.degree == 1 and (values.parts == values.denominator).all()
     return Move(tuple(rows.tolist()), None) if is_permutation and has_ones else None
+
+
+def _is_parity(condition: Condition) -> bool:
+    """Whether it is on the eigenvalue of a permutation, a flip or a Pauli string."""
+    if isinstance(condition, PhaseCondition):
+        return condition.shown_as == "eigenvalue"
+    return pauli_string(condition) is not None
 
 
 class _Headings:
@@ -177,11 +204,15 @@ class LabelReader:
             self.numbers.where = where
             with located(where):
                 key = self._as_heading(key)
-                number = self._number(value, key)
+                is_sign = isinstance(value, str) and value in _SIGNS
+                number = self._number(_SIGNS[value] if is_sign else value, key)
                 if isinstance(key, str):
-                    conditions.append(self._from_text(" ".join(key.split()), number))
+                    condition = self._from_text(" ".join(key.split()), number)
                 else:
-                    conditions.append(self._from_object(key, number, position))
+                    condition = self._from_object(key, number, position)
+                if is_sign and not _is_parity(condition):
+                    raise InputError(f"{value!r} is for a parity or a reflection. Give this label a number.")
+                conditions.append(condition)
         return conditions
 
     def _as_heading(self, key: Any) -> Any:
@@ -194,10 +225,15 @@ class LabelReader:
         sites = sites_of(self._model)
         if count is None or sites is None:
             return key
-        if not sites.electrons:
+        ups = sorted(sites.electrons)
+        fermions = [site for site, kind in enumerate(sites.kinds) if kind.family == "fermion"]
+        if not ups and fermions and len(fermions) % 2 == 0:
+            ups = fermions[::2]
+            note(PAIRED_FERMIONS)
+        if not ups:
             raise InputError("it is for electrons. For spins give Sz, which is half of Nup − Ndown.")
         offset = 0 if count[1] in ("up", "↑") else 1
-        return "N[" + ",".join(str(site + offset) for site in sorted(sites.electrons)) + "]"
+        return "N[" + ",".join(str(fermions[fermions.index(up) + offset]) for up in ups) + "]"
 
     # ---- Values
 
@@ -418,6 +454,10 @@ class LabelReader:
             return InputError(
                 f"the model has no such translation, and so no such momentum. {known}{explained}"
             )
+        if text in ("S^2", "S2", "S**2", "S²") and "S" in printed:
+            return InputError("give the total spin as 'S', so that S² is S(S + 1)")
+        if text == "N" and "Sz" in printed:
+            return InputError("spins are counted by Sz. With m of n qubits up, at level 0, Sz is m − n/2.")
         # Only text with a site's number, or with a sign of arithmetic, was meant as an operator.
         as_operator = f" As an operator: {reason}" if reason and re.search(r"[0-9+*]", text) else ""
         return InputError(f"it is no heading of this model. {known}{as_operator}{explained}")

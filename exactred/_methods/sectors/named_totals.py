@@ -16,6 +16,7 @@ from ..._operators.sites import QUBIT, Sites
 from ..._text.symbols import electron_operator
 
 TOTAL = re.compile(r"(S|Sx|Sy|Sz|N|ΠX|ΠY|ΠZ)(?:\[([0-9.,]{1,4000})\])?")  # a name, and any list of sites
+PAIRED_FERMIONS = "for the spin, the fermions were taken in pairs of neighbours, each with up before down"
 _RUN = re.compile(r"([0-9]{1,9})(?:\.\.([0-9]{1,9}))?")
 _EVENLY_SPACED = re.compile(r"([0-9]{1,9}),([0-9]{1,9}),\.\.,([0-9]{1,9})")
 # By a name's first letter: the families of the sites that it covers, unless it lists some.
@@ -44,7 +45,7 @@ def _spin_summands(axis: str, chosen: list[int], sites: Sites) -> list[terms.Ter
     if [up + 1 for up in ups] != fermions[1::2]:
         return []
     if not sites.electrons.issuperset(ups):
-        note("for the spin, the fermions were taken in pairs of neighbours, each with up before down")
+        note(PAIRED_FERMIONS)
     summands = [local_product([(site, axis)], sites) for site in chosen if site not in fermions]
     return summands + [electron_operator(axis, None, up, sites) for up in ups]
 
