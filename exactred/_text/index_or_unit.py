@@ -112,7 +112,7 @@ def customary(tokens: Sequence[Token], place: int) -> str | None:
     return None
 
 
-class Reading(NamedTuple):
+class MeantValue(NamedTuple):
     """A text's value, with `INDEX` or `UNIT` for the place of each i."""
 
     meanings: Mapping[int, str]
@@ -130,7 +130,9 @@ class Reading(NamedTuple):
         return True
 
 
-def sensible(readings: list[Reading], tokens: Sequence[Token], *, is_hamiltonian: bool) -> Reading | None:
+def sensible(
+    readings: list[MeantValue], tokens: Sequence[Token], *, is_hamiltonian: bool
+) -> MeantValue | None:
     """The one reading that makes sense, or None if several do."""
     if is_hamiltonian:
         readings = [reading for reading in readings if reading.has_parity(1)] or readings

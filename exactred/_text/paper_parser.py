@@ -20,7 +20,7 @@ from .._operators.sites import Sites
 from .._operators.wires_and_nodes import Wires
 from . import indices
 from .functions import CIRCULAR, HYPERBOLIC
-from .index_or_unit import CLOSING, INDEX, OPENING, UNIT, Reading, is_combined, is_surely_index, sensible
+from .index_or_unit import CLOSING, INDEX, OPENING, UNIT, MeantValue, is_combined, is_surely_index, sensible
 from .indices import Scope, Summation, UnknownSizeError
 from .names import LOCAL
 from .parser import Parser
@@ -88,12 +88,12 @@ class PaperParser(SymbolParser):
         self._meanings = self._choose(readings).meanings
         return self._with_meanings()
 
-    def _readings(self, meanings: Mapping[int, str], scope: Scope) -> list[Reading]:
+    def _readings(self, meanings: Mapping[int, str], scope: Scope) -> list[MeantValue]:
         """The valid readings that have these meanings. There is at least one, or else this raises."""
         self._meanings = meanings
         self.scope = scope
         try:
-            return [Reading(meanings, self._with_meanings())]
+            return [MeantValue(meanings, self._with_meanings())]
         except _OpenMeaningError:
             place = self._place - 1
         if len(meanings) == _MOST_OPEN:
@@ -109,7 +109,7 @@ class PaperParser(SymbolParser):
             raise errors[-1]
         return readings
 
-    def _choose(self, readings: list[Reading]) -> Reading:
+    def _choose(self, readings: list[MeantValue]) -> MeantValue:
         """Take the sensible reading, and say which it is."""
         chosen = sensible(readings, self._list, is_hamiltonian=self.is_hermitian)
         if chosen is None:
