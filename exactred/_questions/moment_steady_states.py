@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
-from .._arithmetic.radicals import Shown
 from .._base.jobs import Progress, job
 from .._float_rules.float_record import FloatRecord
 from .._floating.growth import common_floating_values
@@ -47,10 +46,6 @@ class MomentSteadyStates(SteadyStates):
     @property
     def least_dim(self) -> int:
         return 0  # an amplifier has no steady state
-
-    @property
-    def state(self) -> Shown:
-        return self._space.hermitian_basis(conserved=False)[0]  # which is refused, with the cure
 
     @property
     def scope(self) -> str:

@@ -44,7 +44,6 @@ def test_the_arguments_of_qutip():
         (lambda: er.steady_states("W*X0", {"g": "Sm0"}), "Jumps go in the system"),
         (lambda: er.steady_states(ATOM, {"W": np.arange(3), "g": 1}), "at each point in turn"),
         (lambda: er.steady_states(ATOM, [1, 1]).rho, "density matrix is `state`"),
-        (lambda: er.steady_states(er.Lindbladian(None, ["a0"], sites="boson")).state, "boson-20"),
     ],
 )
 def test_an_error_names_the_cure(guess, cure):
