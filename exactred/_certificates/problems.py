@@ -109,7 +109,7 @@ class SiteWriter:
     def _terms(self, strings: Mapping[PauliString, Number], sites: Sites) -> Any:
         """Pairs (product, coefficient), in the sites' own operators where that is short."""
         named = {self._named(string, sites): value for string, value in _with_adjoints(dict(strings)).items()}
-        spelled = spelled_terms(named, sites)
+        spelled = spelled_terms(named, Sites(sites.kinds))  # here an electron is two sites
         has_brackets = any("(" in text for _, text in spelled)  # the file's grammar has none
         if has_brackets or len(spelled) > _MOST_GROWTH * len(named):
             spelled = [(value, _in_paulis(string)) for string, value in named.items()]

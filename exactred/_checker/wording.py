@@ -30,7 +30,10 @@ _CONVENTIONS = {
     "qubit": "Level 0 of a qubit is up: Z = 1 and n = 0 there, and Sm takes it to level 1.",
     "spin": "A spin-S has the levels k = 0 to 2S, with Sz = S - k, and Sp = Sx + i Sy.",
     "boson": "A boson-N has the levels 0 to N - 1. It is cut off: adag gives 0 on the last one.",
-    "fermion": "Level 1 of a fermion is occupied. c and cdag have (-1)^n on each earlier fermion.",
+    "fermion": (
+        "Level 1 of a fermion is occupied. c and cdag have (-1)^n on each earlier fermion. Each is a site"
+        " here, so an electron counts as two: up, then down."
+    ),
 }
 _WEIGHTS = (
     "The matrices are scaled, to keep square roots out of them: the entry x at (j, k) stands for"

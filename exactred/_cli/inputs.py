@@ -17,7 +17,7 @@ from .._model.model import Model
 from .._model.reading import OperatorReader
 from .._model.site_sums import Given
 from .._model.state_input import assignments, split_arguments
-from .._operators.sites import read_sites
+from .._operators.sites import Sites, read_kind
 from .._questions.linear_models import LinearModel
 from .._systems.densities import deviation
 from .._systems.jumps import Several
@@ -165,9 +165,12 @@ def _what_was_read(system: Model | Lindbladian) -> str:
     if model.kinds is None:
         space = f"a space of dimension {count_text(model.dim)}"
     else:
-        count = len(model.kinds)
-        numbers = "site 0" if count == 1 else f"sites 0 to {count - 1}"
-        space = f"{numbers} ({shorten(str(read_sites(list(model.kinds))))})"
+        sites = (
+            model._sites if model._sites and model._sites.electrons else Sites(map(read_kind, model.kinds))
+        )
+        numbers = sorted({number for number, _ in sites.places})
+        span = f"site {numbers[0]}" if len(numbers) == 1 else f"sites {numbers[0]} to {numbers[-1]}"
+        space = f"{span} ({shorten(str(sites))})"
     if not system.parameters:
         return f"read {space}, and no parameters."
     noun = "parameter" if len(system.parameters) == 1 else "parameters"

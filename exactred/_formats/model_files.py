@@ -1,5 +1,6 @@
 """Reading a model file's table: its sites, its terms and its states."""
 
+import re
 from collections.abc import Hashable
 from functools import partial
 from pathlib import Path
@@ -10,7 +11,7 @@ import numpy as np
 from .._arithmetic.radicals import exact_matrix
 from .._base.errors import InputError, located, require_choice
 from .._base.limits import require_memory
-from .._base.notes import note
+from .._base.notes import guess, note
 from .._base.text import brief, shorten
 from .._model.building import parse_hamiltonian
 from .._model.lattices import declare_lattice
@@ -23,6 +24,7 @@ from .._model.states import LevelRequest
 from .._operators.forms import Form, OnWires, Sum
 from .._operators.parameters import Monomial, require_small_powers, spelled_monomial
 from .._operators.sites import QUBIT
+from .._operators.spelling import with_lattice_sites
 from .._operators.wires_and_nodes import Nodes
 from .._text.names import warn_of_twins
 from .documents import (
@@ -38,6 +40,8 @@ from .powers import read_powers
 from .radical_entries import read_radical_entries
 from .recognition import KEYS, KEYS_SINCE_2, KEYS_SINCE_3, Parts, load_array, note_unused, operator_file
 from .table_values import as_count, as_flag, as_list, as_table
+
+_NAMES_LATTICE = re.compile(r"[^|]_|_\{|[·⋅]")  # a subscript or S0·S1, but not the unit |0><1|_2
 
 
 def _file_name(value: dict[str, Any], folder: Path) -> Path:
@@ -62,6 +66,27 @@ def _placed_matrix(value: dict[str, Any], folder: Path, context: Context) -> Sum
     return Sum([1] * len(placed), placed)
 
 
+def _with_electrons(value: Any, reader: OperatorReader) -> Any:
+    """In a file's tables, text with no subscript counts an electron as two sites, as in cdag0 c2."""
+    sites = reader.sites
+    if not (isinstance(value, str) and sites and sites.electrons) or _NAMES_LATTICE.search(value):
+        return value
+    text = with_lattice_sites(value, sites)
+    if text != value:
+        # A c with no spin, or a number past the last site, leaves no other reading.
+        is_clear = re.search(r"\bc(?:dag)?_\{[0-9]+,", text) or _highest_number(value) > max(sites.places)[0]
+        say = note if is_clear else guess
+        say(
+            f"in a model file, {shorten(value)!r} counts an electron as two sites, so it is read as"
+            f" {shorten(text)!r}. For the lattice's sites, write subscripts, as in n_0 or n_{{0,up}}."
+        )
+    return text
+
+
+def _highest_number(text: str) -> int:
+    return max(map(int, re.findall(r"(?<=[a-zXYZ_])[0-9]{1,9}", text)), default=0)
+
+
 def _operator(value: Any, folder: Path, context: Context) -> Any:
     keys = {key.lower() for key in value} if isinstance(value, dict) else set()
     if keys & {"matrix", "on"}:
@@ -71,7 +96,7 @@ def _operator(value: Any, folder: Path, context: Context) -> Any:
     if "entries" not in keys:
         if keys and not any(set(key) <= set("ixyz_ 0123456789") or key == "paulis" for key in keys):
             require_keys(value, ("file", "size", "entries"), "the term")
-        return nested_operator(value, context)
+        return nested_operator(_with_electrons(value, context.reader), context)
     listed = require_keys(value, ("size", "entries"), "a sparse matrix")
     size, entries = as_count(listed.get("size"), "size", 1), as_list(listed["entries"], "entries")
     require_memory(16 * size, "a matrix of this size")
@@ -272,7 +297,10 @@ def read_model_file(raw: dict[str, Any], folder: Path, context: Context) -> Part
     warn_of_twins(name for monomial in context.reader.monomials.values() for name in monomial)
     for key in {"constant", "hamiltonian"} & set(table):
         with located(key):
-            parts.constant = _operator(table[key], folder, context)
+            if key == "hamiltonian" and isinstance(table[key], str):
+                parts.constant = nested_operator(table[key], context)
+            else:
+                parts.constant = _operator(table[key], folder, context)
             if key == "hamiltonian" and isinstance(parts.constant, str):
                 parts.terms, parts.constant = parse_hamiltonian(parts.constant, context.reader)
     operator, state = (partial(read, folder=folder, context=context) for read in (_operator, _state))

@@ -16,7 +16,8 @@ from .._arithmetic.radicals import RadicalMatrix
 from .._arithmetic.sparse import SparseMatrix
 from .._base.errors import InputError
 from .._base.limits import require_sites
-from .._base.text import brief
+from .._base.notes import note
+from .._base.text import brief, whole_number
 from .._float_rules.float_reader import FloatReader
 from .._numbers.numbers import ONE, Number
 from .._operators import terms
@@ -152,6 +153,17 @@ class _Evaluation:
             return letter_product(placed, weight)
         return local_product(placed, self.sites, weight)
 
+    def _places(self, form: OnWires) -> list[int]:
+        """The sites of a matrix's factors. To er.on_sites, an electron is one site with four levels."""
+        if form.levels is not None or not (self.sites and self.sites.electrons):
+            return [self._wires.site(wire) for wire in form.wires]
+        where = []
+        for number in form.wires:
+            where += self.sites.numbered(whole_number(number, "a site"))
+        if not self.sites.electrons.isdisjoint(where):
+            note("in a matrix, an electron's four levels are empty, down, up, and both.")
+        return where
+
     def _on_wires(self, form: OnWires) -> Terms:
         """A matrix on some wires, or the projector |v⟩⟨v| if it is a vector."""
         if form.rounded_by and self._reader.rule in ("strict", "auto"):
@@ -162,7 +174,7 @@ class _Evaluation:
         matrix = self._read_matrix(form.array)
         if form.levels is not None and form.array.ndim == 1:
             matrix = matrix @ matrix.adjoint()
-        where = [self._wires.site(wire) for wire in form.wires]
+        where = self._places(form)
         if self.sites and not set(where).isdisjoint(self.sites.unbounded):
             raise self.sites.refusal("a matrix on a boson's site")
         levels = [self.sites.kinds[site].levels if self.sites else 2 for site in where]

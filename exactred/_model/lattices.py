@@ -15,6 +15,7 @@ from .._base.errors import InputError, located
 from .._base.notes import guess, note
 from .._base.text import brief, shorten
 from .._operators.lattice import SPINS, Edge, Numbering, chain
+from .._operators.sites import Sites
 from .._operators.strings import words_of
 from .._operators.wires_and_nodes import Wires
 from .._text.indices import Binding, UnboundIndexError, index_name, is_spin_index
@@ -104,6 +105,9 @@ def _give_wires_spins(reader: OperatorReader) -> None:
         for start, wire in zip(starts, reader.wires.names):
             wires += [(wire, spin) for spin in SPINS] if start in reader.sites.electrons else [wire]
         reader.wires = Wires(wires)
+    if reader.sites and reader.sites.electrons:
+        numbers = Numbering(reader.space.lattice, reader.sites, reader.wires.names).numbers
+        reader.learn(sites=Sites(reader.sites.kinds, reader.sites.electrons, numbers))
 
 
 def _placed_edges(graph: Graph, numbering: Numbering, *, is_counted: bool) -> tuple[Edge, ...]:

@@ -141,7 +141,9 @@ class SiteSum:
 
     def on(self, space: Sites) -> "SiteSum":
         """The same sum on sites that begin with its own."""
-        return self if space == self.space else SiteSum(terms_on(self._terms, self.space, space), space)
+        if space == self.space and (not space.electrons or space.places == self.space.places):
+            return self
+        return SiteSum(terms_on(self._terms, self.space, space), space)
 
     def _operand(self, other: Any) -> "SiteSum | None":
         """The other operand as a sum on sites that hold both, if it is a sum or a scalar."""

@@ -136,11 +136,15 @@ class Sites(Metric):
     """The kind of each site. Site 0 is the most significant digit of a basis state's index.
 
     An electron is two fermions, up and then down. `electrons` has the first site of each. `unbounded` has the
-    sites that are bosons with no cut-off.
+    sites that are bosons with no cut-off. Users count an electron as one site: `numbers` has what they call
+    the sites so counted, if that is not 0, 1, ....
     """
 
-    def __init__(self, kinds: Iterable[Kind], electrons: Iterable[int] = ()) -> None:
+    def __init__(
+        self, kinds: Iterable[Kind], electrons: Iterable[int] = (), numbers: Iterable[int] = ()
+    ) -> None:
         self.electrons = frozenset(electrons)
+        self.numbers = tuple(numbers)
         self.kinds = tuple(kinds)
         require_sites(len(self.kinds))
         self.unbounded = tuple(site for site, kind in enumerate(self.kinds) if kind.is_unbounded)
@@ -166,7 +170,7 @@ class Sites(Metric):
         kinds = list(self.kinds)
         for site in self.unbounded:
             kinds[site] = bosons[levels[site]]
-        return Sites(kinds, self.electrons)
+        return Sites(kinds, self.electrons, self.numbers)
 
     def cutoff_advice(self, quanta: int = 0) -> str:
         """The argument that gives these sites a cut-off well above `quanta`, such as sites="boson-20"."""
@@ -199,6 +203,33 @@ class Sites(Metric):
     @cached_property
     def names(self) -> tuple[str, ...]:
         return tuple(kind.name for kind in self.kinds)
+
+    @cached_property
+    def places(self) -> tuple[tuple[int, str], ...]:
+        """What users call each site: a number and, on an electron, "up" or "down"."""
+        places = []
+        position = -1
+        for site in range(len(self)):
+            if site - 1 in self.electrons:
+                spin = "down"
+            else:
+                spin = "up" if site in self.electrons else ""
+                position += 1
+            places.append((self.numbers[position] if self.numbers else position, spin))
+        return tuple(places)
+
+    def numbered(self, number: int, spin: str = "") -> list[int]:
+        """The sites that a user means by this number: both fermions of an electron, or that of `spin`."""
+        found = [site for site, place in enumerate(self.places) if place[0] == number]
+        if spin:
+            found = [site for site in found if self.places[site][1] == spin]
+        if not found:
+            numbers = [place[0] for place in self.places]
+            raise InputError(
+                f"there is no site {brief(number)}{spin}: the sites are {min(numbers)} to {max(numbers)}"
+                f" ({shorten(str(self))})"
+            )
+        return found
 
     @property
     def are_two_level(self) -> bool:
@@ -270,7 +301,8 @@ class Sites(Metric):
 
     def __str__(self) -> str:
         """As the command takes them, such as boson-50,qubit*3."""
-        return _with_counts(self.names)
+        starts = (site for site in range(len(self)) if site - 1 not in self.electrons)
+        return _with_counts("electron" if site in self.electrons else self.names[site] for site in starts)
 
 
 def _with_counts(names: Iterable[str]) -> str:

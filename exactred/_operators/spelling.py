@@ -7,6 +7,7 @@ site's ladder operators, the product is multiplied out and put in normal order, 
 
 import itertools
 import math
+import re
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import lru_cache
@@ -30,6 +31,7 @@ _LADDERS = {
 _MOST_EXPANDED = 10  # letters of one string; each doubles its terms, so more are left in parentheses
 _RANKS = {"adag": 0, "cdag": 0, "a": 2, "c": 2}  # creation comes first, and annihilation last
 _OTHER_RANK = 1
+_NUMBERED = re.compile(r"(\b(?:S[xyzpm]|adag|cdag|[acnXYZ])|\|(?=_))_?([0-9]{1,9})\b")
 
 
 class _Factor(NamedTuple):
@@ -147,6 +149,18 @@ def _products(string: PauliString, sites: Sites, with_ladders: bool) -> Iterator
         yield math.prod((value for value, _ in choice), start=phase * sign), text
 
 
+def with_lattice_sites(text: str, sites: Sites) -> str:
+    """From text that counts an electron as two sites to text as users write it: n3 becomes n_{1,down}."""
+
+    def renumbered(factor: re.Match[str]) -> str:
+        site = int(factor[2])
+        sites.kind(site)  # which refuses a site that is not there
+        number, spin = sites.places[site]
+        return f"{factor[1]}_{{{number},{spin}}}" if spin else f"{factor[1]}_{{{number}}}"
+
+    return _NUMBERED.sub(renumbered, text) if sites.electrons else text
+
+
 def spelled_terms(terms: Terms, sites: Sites) -> list[tuple[Number, str]]:
     """Pairs (coefficient, product). Qubits get Sp and Sm in place of X and Y if that is shorter."""
     candidates = []
@@ -158,4 +172,4 @@ def spelled_terms(terms: Terms, sites: Sites) -> list[tuple[Number, str]]:
                 product = value if weight is ONE else value * weight
                 total[text] = total[text] + product if text in total else product
         candidates.append([(value, text) for text, value in total.items() if value])
-    return min(candidates, key=len)
+    return [(value, with_lattice_sites(text, sites)) for value, text in min(candidates, key=len)]

@@ -26,8 +26,10 @@ from .._model.bosons import product_indices, product_sites
 from .._model.model import Model
 from .._model.site_sums import Given, SiteSum
 from .._numbers.integers import Array
+from .._operators.lattice import SPINS
 from .._operators.letters import ANNIHILATION, CREATION, local_product
 from .._operators.local import Letter, LocalMatrix
+from .._operators.sites import Sites
 
 
 def _site_number(site: Any, model: Model, count: int) -> int:
@@ -40,6 +42,17 @@ def _site_number(site: Any, model: Model, count: int) -> int:
     if number >= count:
         raise InputError(f"there is no site {brief(number)}: the model's sites are 0 to {count - 1}")
     return number
+
+
+def _named_sites(name: Any, model: Model, sites: Sites) -> list[int]:
+    """An electron is both its fermions, unless it is named with a spin, as in (0, "up")."""
+    if not sites.electrons or (model.wires and name in model.wires):
+        return [_site_number(name, model, len(sites))]
+    if model.wires and (name, "up") in model.wires:
+        return [model.wires.index((name, spin)) for spin in SPINS]
+    if isinstance(name, tuple) and len(name) == 2 and name[1] in SPINS:
+        return sites.numbered(whole_number(name[0], "a site"), name[1])
+    return sites.numbered(whole_number(name, "a site"))
 
 
 class KeptSites:
@@ -56,8 +69,10 @@ class KeptSites:
         self._sites = product_sites(model) if listed_basis else model._known.sites_for(model.dim)
         is_several = isinstance(given, Iterable) and not isinstance(given, str)
         names = list(given) if is_several else [given]
-        self.numbers = [_site_number(name, model, len(self._sites)) for name in names]
-        if not names or len(set(self.numbers)) < len(names):
+        self.numbers: list[int] = []
+        for name in names:
+            self.numbers += _named_sites(name, model, self._sites)
+        if not names or len(set(self.numbers)) < len(self.numbers):
             raise InputError("a marginal needs a list of distinct sites, such as [0, 1]")
         self._shape = [self._sites.levels[site] for site in self.numbers]
         self.dim = math.prod(self._shape)

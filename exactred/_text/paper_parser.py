@@ -24,6 +24,7 @@ from .index_or_unit import CLOSING, INDEX, OPENING, UNIT, MeantValue, is_combine
 from .indices import Scope, Summation, UnknownSizeError
 from .names import LOCAL
 from .parser import Parser
+from .printed import has_fermions, is_printed
 from .symbol_parser import SymbolParser, outside
 from .symbols import is_operator, split_symbol
 from .tokens import SIGMA_SCRIPT, Token
@@ -423,9 +424,9 @@ def parser_for(
 
 
 def needs_paper(text: str, mode: str, kinds: Sites | None, lattice: Lattice) -> bool:
-    """On electrons, and on sites that the user has numbered, any subscript is a site of the lattice."""
+    """On electrons any number is a site of the lattice, and so is a subscript if the user numbers them."""
     if lattice.has_own_numbers and "_" in text:
         return True
-    if kinds and kinds.electrons and re.search(r"[^|]_", text):  # a printed model may have |0><1|_2
+    if kinds and kinds.electrons and not (has_fermions(text) and is_printed(text)):
         return True
     return is_paper(text, has_parameters=mode == "model", has_one_site=kinds is not None and len(kinds) == 1)

@@ -29,6 +29,10 @@ from .typography import greek_name, typed
 from .values import CONSTANT, Affine
 
 _NAMES_SPINS = re.compile(r"[↑↓]|[,_{ ](?:up|down|dn)\b|[cdfn][†^{} ]*_ *\{[^{}]*(?:σ|sigma)")
+# An operator with its site in plain text, such as n0, c†1, Z(2) or |0><1|3.
+_PLAIN_FACTOR = re.compile(
+    r"(?:Pauli)?(S[xyzpm]|adag|cdag|[acnXYZxyz]|\|[0-9]+><[0-9]+\|)\^?(†?)[_{(\[ ]*([0-9]+)[ \])}]*"
+)
 _NEEDS_SITE = (
     "this operator needs its site, as in σ^z_0, σ_z^{(0)} or a_0. For all sites, write sum(Sz_i, i)."
 )
@@ -148,7 +152,16 @@ class SymbolParser(Parser):
         token = self._next
         if token.kind == "symbol" or (token.kind == "name" and self._is_symbol(token.text)):
             return self._symbol(split_symbol(self._take().text))
+        if self.numbering.electrons and not _PLAIN_FACTOR.sub("", token.text) and token.text:
+            return self._on_lattice(self._take().text)
         return super()._atom()
+
+    def _on_lattice(self, text: str) -> Affine:
+        """Among electrons, n0 is n_0: the number counts the lattice's sites, and not their fermions."""
+        product = Affine.scalar(rational(1))
+        for letter, dagger, number in _PLAIN_FACTOR.findall(text):
+            product = self._times(product, "*", self._symbol(split_symbol(f"{letter}{dagger}_{number}")))
+        return product
 
     def _is_symbol(self, name: str) -> bool:
         """Whether a name with no subscript is an operator that plain text does not have, as σz and S0 are."""
@@ -225,6 +238,12 @@ class SymbolParser(Parser):
         letter = self._letter(symbol, site)
         if self._kinds and site in self.numbering.electrons:
             self._note_sites(site + 2)
+            if letter == "n" and not (spin or self._kinds.electrons or self.scope):
+                self._guesses.append(
+                    "here n with no spin counts both spins of a site. But the sites are declared as fermions,"
+                    " so in plain text n0 and n_0 are one fermion. Write n_{0,up} + n_{0,down}, or declare"
+                    f' sites="electron*{len(self.numbering.electrons)}".'
+                )
             return Affine({CONSTANT: symbols.electron_operator(letter, spin, site, self._kinds)})
         if spin is not None:
             raise InputError(

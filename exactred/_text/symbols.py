@@ -135,7 +135,7 @@ def electron_operator(letter: str, spin: str | None, site: int, kinds: Sites) ->
     if spin is not None or letter not in weights:
         raise InputError(
             "this site is an electron, whose operators are c_{i,up}, c†_{i,down} and n_{i,σ}, with a spin,"
-            " and n_i and S^z_i, without."
+            " and n_i and S^z_i, without. To number the spin orbitals one by one, declare them as fermions."
         )
     total: Terms = {}
     for (to, start), weight in weights[letter].items():

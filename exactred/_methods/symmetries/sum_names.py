@@ -31,6 +31,7 @@ from ..._numbers.numbers import IMAGINARY, ONE, ZERO, Number, rational
 from ..._operators import terms
 from ..._operators.letters import local_product
 from ..._operators.local import Letter, LocalMatrix
+from ..._operators.sites import Sites
 from ..._operators.spelling import linear_text, spelled_terms
 from ..._operators.strings import words_of
 from .conserved_sums import SumSearch
@@ -386,7 +387,7 @@ class _Namer:
         for string, value in operator.terms.items():
             if (string.support >> first) & 1 or first in dict(words_of(string)):
                 on_first[string] = value
-        text = linear_text(spelled_terms(on_first, self.sites)).replace(f"|_{first}", "|")
+        text = linear_text(spelled_terms(on_first, Sites(self.sites.kinds))).replace(f"|_{first}", "|")
         for name in ("Sx", "Sy", "Sz", "adag", "a", "n"):
             text = text.replace(f"{name}{first}", name)
         return shorten(text)
