@@ -2,8 +2,8 @@
 
 Two-photon drive and loss keep a cat qubit for ever. With any cut-off its coherences leak through the top
 levels, so the exact count of steady states is 2 and not 4, however many levels there are. Such a mode decays
-far more slowly than the others, and much faster once the top levels are taken away. A slow decay that is
-physical, such as switching between two wells, keeps its rate.
+far more slowly than the others, and at another rate once the top levels are taken away. A slow decay that
+is physical, such as switching between two wells, keeps its rate.
 """
 
 from collections.abc import Mapping, Sequence
@@ -21,12 +21,13 @@ from .._systems.lindbladian import Lindbladian
 from .top_levels import WatchedBoson
 
 # The most basis states that are looked at. Sparse factors fill in much more with a second site.
+# At either limit the look takes about 1 s, and 20 levels take 0.04 s.
 _MOST_STATES_OF_ONE_SITE = 150
 _MOST_STATES = 64
 _LARGEST_DENSE = 100  # rows of a block
 _MORE_MODES = 14  # are sought beyond the steady ones, which serves for cats with four legs
 _FAR_SLOWER = 1e-4  # than the next mode
-_MUCH_FASTER = 2  # without the top levels
+_SAME_RATE = 0.2  # the share by which a physical rate may move without the top levels
 _ROUNDING = 1e-15  # of the generator's norm: no smaller rate can be told from 0
 _SHIFT = 1e-7  # of the norm, which keeps the sparse factors regular
 
@@ -106,6 +107,6 @@ def find_false_decay(
         if len(kept) ** 2 < steady + modes:
             return None
         with_fewer = _nearest_to_zero(_generator(system, coefficients, kept), steady + modes)
-        if abs(with_fewer[-1]) < _MUCH_FASTER * rate:
+        if abs(abs(with_fewer[-1]) - rate) < _SAME_RATE * rate:
             return None
     return FalseDecay(steady, modes, rate, is_measured, float(sizes[modes]))

@@ -30,6 +30,12 @@ def test_a_cat_with_four_legs_has_sixteen():
         assert steady.dim == 4
 
 
+def test_a_cat_that_is_held_by_a_lossy_buffer():
+    system = er.Lindbladian("(a0^2 - 1) adag1 + h.c.", ["a1"], sites="boson-15,boson-4")
+    with pytest.warns(er.CutoffWarning, match="probably 4 steady states"):
+        assert er.steady_states(system).dim == 2
+
+
 def test_a_lost_coherence_draws_the_warning():
     with pytest.warns(er.CutoffWarning, match="probably 4"):
         cat(12).expectation("a0", "|0> + |1>")
