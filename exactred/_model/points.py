@@ -7,7 +7,7 @@ them, since exact answers need exact numbers, and floating ones also take floats
 import inspect
 import math
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence, Set, Sized
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence, Set, Sized
 from functools import partial
 from typing import Any
 
@@ -62,6 +62,29 @@ def _inner_names(parameters: Iterable[str]) -> list[str]:
     return names_in((name for name in parameters if kind_of(name) == "rate"), inside_rates=True)
 
 
+def _with_families_spread(at: Mapping[Any, Any], parameters: Collection[str]) -> Iterator[tuple[Any, Any]]:
+    """The pairs of `at`, where a list for h gives h_0, h_1, ..., and a matrix for J gives J_0_1, ...."""
+    for key, value in at.items():
+        members = {}
+        if is_several(value) and key not in parameters:
+            pattern = re.compile(re.escape(greek_name(name_text(key))) + "((?:_[0-9]+){1,2})")
+            for name in parameters:
+                if found := pattern.fullmatch(greek_name(name)):
+                    members[tuple(map(int, found[1][1:].split("_")))] = name
+        if not members:
+            yield key, value
+            continue
+        table = np.array(value, dtype=object)
+        places = sorted(members)
+        if table.shape == (len(places),):
+            yield from zip((members[place] for place in places), table)
+        elif all(len(place) == 2 for place in places) and table.shape == (max(map(max, places)) + 1,) * 2:
+            yield from ((members[place], table[place]) for place in places)
+        else:
+            listed = shorten(", ".join(members[place] for place in places))
+            raise InputError(f"{shorten(name_text(key))} needs a list of {len(places)} values, for {listed}")
+
+
 def by_parameter(at: Mapping[Any, Any], parameters: Sequence[str]) -> dict[str, Any]:
     """The values under the parameters' own names, or those inside a rate. Some parameters may have none."""
     known = {name: name for name in parameters}
@@ -69,7 +92,7 @@ def by_parameter(at: Mapping[Any, Any], parameters: Sequence[str]) -> dict[str, 
         if name not in known or isinstance(name, Angle):
             known[name] = name
     values = {}
-    for key, value in at.items():
+    for key, value in _with_families_spread(at, known):
         name = name_text(key)
         name = known[name] if name in known else _own_name(name, list(known))
         if name in values:

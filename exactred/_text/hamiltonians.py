@@ -1,5 +1,6 @@
 """One expression as a term for each monomial in the parameters, and a constant."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
 from .._base.errors import InputError, located
@@ -70,10 +71,10 @@ def check_parameters(
                     raise names.unknown_operator(name)
         is_mistyped = list(part) == [IDENTITY] and not term.strip("ixyzIXYZ0123456789_")
         if not parser.sites or is_mistyped:
-            raise InputError(
-                f"{term!r} is read as a parameter, but it multiplies no Pauli operator."
-                " Write operators with their sites, as in X0 Z1."
+            cure = (
+                names.spin_cure(term.removesuffix("^2")) or "Write operators with their sites, as in X0 Z1."
             )
+            raise InputError(f"{term!r} is read as a parameter, but it multiplies no Pauli operator. {cure}")
     coefficients.warn()
 
 
@@ -81,13 +82,26 @@ def split_hamiltonian(
     text: str, wires: Wires, kinds: Sites | None, lattice: Lattice, *, is_hermitian: bool = True
 ) -> Hamiltonian:
     """Without `is_hermitian` the text is an observable, which need not be."""
+    with suppress(InputError):
+        return _split(_parser(text, wires, kinds, lattice, is_hermitian), kinds)
+    # Names such as Jz and Iz0 are operators only in a text that makes no sense with them as parameters.
+    parser = _parser(text, wires, kinds, lattice, is_hermitian)
+    parser.reads_shorthand = True
+    return _split(parser, kinds)
+
+
+def _parser(text: str, wires: Wires, kinds: Sites | None, lattice: Lattice, is_hermitian: bool) -> Parser:
     parser: Parser
     if needs_paper(text, "model", kinds, lattice):
         parser = PaperParser(text, "model", wires, kinds, lattice, is_even=True)
-        parser.is_hermitian = is_hermitian
     else:
         spins = set() if kinds else _spins_as_coefficients(without_heading(plain(text)), wires)
         parser = Parser(text, "model", wires, spins, kinds=kinds, is_even=True, lattice=lattice)
+    parser.is_hermitian = is_hermitian
+    return parser
+
+
+def _split(parser: Parser, kinds: Sites | None) -> Hamiltonian:
     parts = parser.parse().parts
     if not parts.get(PI):
         parts.pop(PI, None)

@@ -17,7 +17,7 @@ UNIT = "the imaginary unit"
 OPENING = ("(", "[", "{")
 CLOSING = (")", "]", "}")
 
-_REAL_FUNCTIONS = ("sqrt", "√", "abs", "cos", "sin", "tan", "cosh", "sinh", "tanh")
+_REAL_FUNCTIONS = ("sqrt", "√", "abs", "min", "max", "cos", "sin", "tan", "cosh", "sinh", "tanh")
 _IMAGINARY_PART = re.compile(r"(?i:gamma|kappa|[γκ])|sin|Y|(?:S|σ|sigma).*y")
 
 

@@ -27,6 +27,10 @@ SPIN_WORDS = {"up": "up", "↑": "up", "down": "down", "dn": "down", "↓": "dow
 _PIECE = re.compile(r"[0-9]+|[^\W\d_]+'*|\S")
 _INDEX = re.compile(r"[^\W\d_]'*")
 _BOND = re.compile(r" *<([^<>=]*)>(?![ ]*[<>]) *,?")
+_PYTHON_RANGE = re.compile(r"(?:^|,|\bfor\b) *(\w+) +in +range\((?:([^(),]*),)?([^(),]*)\)")
+_SYMPY_RANGE = re.compile(
+    r"^ *\(? *(\w) *, *([0-9]+) *, *([-0-9NL ]+)\)? *$"
+)  # as in (i, 0, 7), with both ends
 _COMPARISON = re.compile(r"(<=|>=|!=|[<>≤≥≠])")
 _TESTS: dict[str, Callable[[int, int], bool]] = {
     **dict.fromkeys(("<=", "≤"), operator.le),
@@ -96,7 +100,7 @@ def pieces_of(text: str) -> tuple[str, ...]:
     for word in _PIECE.findall(text):
         if word in SPIN_WORDS:
             pieces.append(SPIN_WORDS[word])
-        elif word[0].isalpha() and word != "abs":
+        elif word[0].isalpha() and word not in ("abs", "mod"):
             pieces += _INDEX.findall(index_name(word))
         elif word not in "{}":
             pieces.append(word)
@@ -155,6 +159,11 @@ class Subscripts:
             term = self._product()
             value = int(total.value) + int(term.value) if sign == "+" else int(total.value) - int(term.value)
             total = Item(value, total.indices + term.indices, is_scaled=total.is_scaled or term.is_scaled)
+        if self._accept("%", "mod"):
+            modulus = int(self._factor().value)
+            if modulus < 1:
+                raise InputError("a remainder needs a positive modulus, as in Z_{(i+1)%N}")
+            return Item(int(total.value) % modulus, total.indices)
         return total
 
     def _product(self) -> Item:
@@ -230,8 +239,15 @@ def require_summands(count: int) -> None:
         )
 
 
+def _as_range(match: re.Match[str]) -> str:
+    """Python's range leaves out its end."""
+    return f",{match[1]}={match[2] or 0}..({match[3]})-1"
+
+
 def _clauses(text: str) -> list[str]:
     """Split at the commas, except those in a list of values such as α=x,y,z."""
+    text = _PYTHON_RANGE.sub(_as_range, text).removeprefix(",")
+    text = _SYMPY_RANGE.sub(r"\1=\2..\3", text).replace(" in ", "=").replace(" if ", ",")
     clauses: list[str] = []
     for part in re.sub(r", *(?:\.\.\.?|…) *,|\.\.\.|…", "..", text).split(","):
         is_value = all(piece.isdigit() or piece in (*SPINS, *AXES) for piece in pieces_of(part))

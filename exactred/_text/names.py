@@ -50,6 +50,9 @@ _UNKNOWN_FUNCTION = re.compile(
     r"|real|imag|floor|ceil|float|complex|rational|fraction|log2|log10|cot|sec|csc|sinh|cosh|tanh"
     r"|a(?:rc)?(?:sin|cos|tan)h?)"
 )
+_PLACED_SPIN = re.compile(
+    r"(?<![^\W\d])(?:[XYZ]|[xyz]_?[0-9]|σ|sigma|S[xyzpm]?(?:\^\S+?)?[_(\[]?[0-9i-l{])|><"
+)
 _SITE_ARGUMENTS = re.compile(r"""[(\[] *+(?:wires *=|['"\[]|[0-9]++ *+[,)\]])""")
 
 
@@ -91,11 +94,28 @@ def renaming(name: str) -> str:
     return f"If {shorten(name)} is a parameter, give it another name, such as {shorten(other)}."
 
 
+def spin_cure(name: str) -> str:
+    """What to write for a spin that has no site, such as Jz. It is empty for any other name."""
+    if not re.fullmatch(rf"[SJ](?:_?{_AXIS})?", name):
+        return ""
+    letter = "Sz" if len(name) == 1 else "S" + name.replace("_", "")[1]
+    return (
+        f"One spin's operator has its site, as in {letter}0. With sites= given, the total is"
+        f" sum({letter}_i, i), and the total spin's square is sum(S_i·S_j, i, j)."
+        f" The jump {letter}_i is one for each site."
+    )
+
+
 def unknown_operator(name: str) -> InputError:
     if re.fullmatch(r"(?:[XYZacn]|S[xyzpm]|[ac]dag)_[ijk]", name):
         return InputError(
             f"{name!r} looks like an operator, but it is no known one, as no sum runs over its index."
             f" Write sum({name}, {name[-1]})."
+        )
+    if cure := spin_cure(name):
+        return InputError(
+            f"{name!r} looks like an operator, but it is no known one. {cure} If it is a parameter, give it"
+            f" another name, such as g{name}."
         )
     return InputError(
         f"{shorten(name)!r} looks like an operator, but it is no known one. {KNOWN_OPERATORS}"
@@ -115,6 +135,23 @@ def require_no_call(name: str, text: str, end: int) -> None:
             f"{shorten(name)!r} is followed by a site or an index, but it is no known operator."
             f" {KNOWN_OPERATORS} Number a parameter like J1, and write a product with *."
         )
+
+
+def shorthands(text: str) -> dict[str, re.Pattern[str]]:
+    """The names that may stand for operators, since this text has none of their kind written in full."""
+    patterns = {}
+    has_total = re.search(r"\bS_?[xyzpm]\b", text)
+    has_square = re.search(
+        r"\bJ *(?:\^|\*\*) *\{?2", text
+    )  # it would stay a parameter beside the operator Jz
+    if not _PLACED_SPIN.search(text):
+        patterns["total"] = re.compile(f"{'S' if has_total or has_square else '[SJ]'}_?({_AXIS})")
+        if not has_total:  # or else S and I are two species
+            patterns["nucleus"] = re.compile("I([xyzpm])_?([0-9]+)")
+    if not re.search(r"\b(?:a|adag|n)[_(\[]?[0-9i-n{]", text):
+        has_ladders = "adag" in text or text.strip() == "a"
+        patterns["mode"] = re.compile("a|adag|n" if has_ladders else "n")
+    return patterns
 
 
 def bare_operators(text: str, kinds: Sites | None) -> frozenset[str]:

@@ -1,6 +1,6 @@
 """The parser's rules for paper notation: sums, and LaTeX's fractions, roots and phases.
 
-atom := ... | "sum(" sum "," ranges ")" | "∑" "_" ranges ("^" end)? product
+atom := ... | ("sum(" | "prod(") sum ("," ranges)? ")" | ("∑" | "∏") ("_" ranges ("^" end)?)? product
       | "{" sum "}" | frac "{" sum "}" "{" sum "}" | sqrt atom | "e^" atom
 
 A sum is expanded by reading its tokens again for each value of its indices.
@@ -14,7 +14,8 @@ from .._base.errors import InputError, LimitError
 from .._base.limits import require_memory
 from .._base.notes import guess, note
 from .._base.text import shorten
-from .._numbers.numbers import IMAGINARY, ONE, rational
+from .._numbers.numbers import IMAGINARY, ONE, Number, rational
+from .._operators import terms
 from .._operators.lattice import Lattice
 from .._operators.sites import Sites
 from .._operators.wires_and_nodes import Wires
@@ -33,6 +34,7 @@ from .values import Affine
 
 _MOST_OPEN = 5  # letters i whose meaning is open; each doubles the times that the text is read
 _FAR_SITE = 97  # stands for the index 0 while readings are compared; no likely divisor is 0 there
+_SUM_WORDS = ("sum", "Sum", "prod")
 _SIGMA_SCRIPT = re.compile(SIGMA_SCRIPT, re.VERBOSE)
 
 
@@ -40,15 +42,16 @@ class _OpenMeaningError(Exception):
     """The token that was just taken is an i that may be the index or the imaginary unit."""
 
 
-def _uses_index(term: list[Token], letters: set[str]) -> bool:
-    """Whether a subscript has one of the letters, before any sum of the term's own."""
+def _indices_in(term: list[Token]) -> set[str]:
+    """The letters in the subscripts, before any sum of the term's own."""
+    letters: set[str] = set()
     for token in term:
-        if token.kind == "sigma" or token.text == "sum":
+        if token.kind == "sigma" or token.text in _SUM_WORDS:
             break
         for subscript in split_symbol(token.text).subscripts if token.kind == "symbol" else ():
-            if not indices.is_word(subscript) and letters.intersection(indices.pieces_of(subscript)):
-                return True
-    return False
+            if not indices.is_word(subscript):
+                letters.update(filter(indices.is_index, indices.pieces_of(subscript)))
+    return letters
 
 
 class PaperParser(SymbolParser):
@@ -168,7 +171,7 @@ class PaperParser(SymbolParser):
         token = self._next
         if token.kind == "sigma":
             return self._sigma()
-        if token.text == "sum" and self._after_next.text == "(":
+        if token.text in _SUM_WORDS and self._after_next.text == "(":
             return self._sum_call()
         if self._accept("⅟"):
             return self._fraction()
@@ -261,30 +264,52 @@ class PaperParser(SymbolParser):
         word = self._take()
         self._take()
         places = list(self._outer_tokens(self._place))
-        commas = [place for place in places if self._list[place].text == ","]
+        commas = [place for place in places if self._list[place].text in (",", "for")]
         closing = self._list[places[-1]]
-        if not commas or closing.text != ")":
+        if closing.text != ")":
             self._last = word
             raise InputError("a sum has a term and its indices in parentheses, as in sum(Z_i Z_{i+1}, i)")
 
+        end = commas[0] if commas else places[-1]
+
         def read_term() -> Affine:
             value = self._sum()
-            if self._place != commas[0]:
+            if self._place != end:
                 raise self._unexpected("',' and the sum's indices")
             return value
 
-        comma = self._last = self._list[commas[0]]
-        value = self._expanded(read_term, self._plain[comma.start + 1 : closing.start], None)
+        comma = self._last = self._list[end]
+        ranges = (
+            self._plain[comma.start + len(comma.text) : closing.start] if commas else self._free_index(end)
+        )
+        value = self._expanded(read_term, ranges, None, is_product=word.text == "prod")
         self._go_to(places[-1])
         self._take()
         return value
 
+    def _free_index(self, end: int) -> str:
+        """The index of a sum that names none, whose term reaches from the next token to `end`."""
+        free = sorted((_indices_in(self._list[self._place : end]) & set("ijklmn")) - self.scope.keys())
+        if len(free) == 1:
+            return free[0]
+        if not free:
+            raise InputError("a sum has a term and its indices in parentheses, as in sum(Z_i Z_{i+1}, i)")
+        first, second = free[:2]
+        raise InputError(
+            f"say what the sum runs over, as in sum(..., {first}<{second}) for all pairs or"
+            f" sum(..., <{first},{second}>) for neighbours"
+        )
+
     def _sigma(self) -> Affine:
+        is_product = self._next.text.startswith("∏")
         scripts = {"_": "", "^": ""}
         for mark, content in _SIGMA_SCRIPT.findall(self._take().text):
             scripts[mark] = content.removeprefix("{").removesuffix("}")
         start = self._place
-        ends = self._reach(start, scripts["_"])
+        ends = [self._end_of_product(start)]
+        scripts["_"] = scripts["_"] or self._free_index(ends[0])
+        if not is_product:
+            ends = self._reach(start, scripts["_"])
 
         def read_terms() -> Affine:
             values = [self._product()]
@@ -296,7 +321,7 @@ class PaperParser(SymbolParser):
                 )
             return self._total(values)
 
-        value = self._expanded(read_terms, scripts["_"], scripts["^"])
+        value = self._expanded(read_terms, scripts["_"], scripts["^"], is_product=is_product)
         if self._place == start:
             self._go_to(ends[-1])
         return value
@@ -315,15 +340,17 @@ class PaperParser(SymbolParser):
         letters = set(filter(indices.is_index, indices.pieces_of(lower))) - {*self.scope, *indices.COUNTS}
         while self._list[ends[-1]].text in ("+", "-"):
             end = self._end_of_product(ends[-1] + 1)
-            if not _uses_index(self._list[ends[-1] : end], letters):
+            if letters.isdisjoint(_indices_in(self._list[ends[-1] : end])):
                 break
             ends.append(end)
         if len(ends) > 1:
             note("a \\sum with no parentheses is read to reach over the next terms that have its index.")
         return ends
 
-    def _expanded(self, read_term: Callable[[], Affine], lower: str, upper: str | None) -> Affine:
-        """The sum of the term that starts at the next token."""
+    def _expanded(
+        self, read_term: Callable[[], Affine], lower: str, upper: str | None, *, is_product: bool
+    ) -> Affine:
+        """The sum or the product of the term that starts at the next token."""
         heading, start = self._last, self._place
         outer, repeats = self.scope, self._repeats
         summation = Summation(self._subscripts, outer, repeats)
@@ -351,7 +378,16 @@ class PaperParser(SymbolParser):
         if not values and not outer:
             self._last = heading
             raise InputError(f"this sum has no terms, on the sites {self.numbering}")
+        if is_product:
+            return self._multiplied(values)
         return replace(super()._total(values), is_cut=False) if values else outside()
+
+    def _multiplied(self, factors: list[Affine]) -> Affine:
+        result = Affine.scalar(ONE)
+        for factor in factors:
+            terms.require_product([max(value.parts.values(), key=len) for value in (result, factor)])
+            result = self._times(result, "*", factor)
+        return result
 
     def _conjugate(self, summands: list[Affine]) -> Affine:
         """Papers often mean h.c. for the hopping alone, though a Hermitian term stands before it."""
@@ -370,8 +406,12 @@ class PaperParser(SymbolParser):
         if name.startswith("_"):
             raise InputError("a subscript goes straight after a name, and before any power, as in J_i^2")
         index = indices.index_name(name)
+        if name[:-1] in ("X", "Y", "Z", "Sx", "Sy", "Sz", "Sp", "Sm") and name[-1] in self.scope:
+            raise InputError(f"write an index as a subscript, as in {name[:-1]}_{name[-1]}")
         if name == "abs" and self._next.text == "(":
             return self._absolute(self._atom())
+        if name in ("min", "max") and self._accept("("):
+            return self._extreme(name)
         if name in indices.COUNTS and name not in self.scope and self._is_count(name):
             count = self._subscripts.number(name, {})
             note(f"{name} is the number of sites, {count}.")
@@ -399,6 +439,14 @@ class PaperParser(SymbolParser):
             return True
         of_all_sites = [index for index, binding in self.scope.items() if not binding.span]
         return letter == "N" and is_combined(self._list, self._place - 1, of_all_sites)
+
+    def _extreme(self, name: str) -> Affine:
+        """As in min(j - i, N - j + i), the distance on a ring."""
+        numbers = [self._number(argument, f"an argument of {name}") for argument in self._arguments()]
+        if not all(number.is_rational for number in numbers):
+            raise InputError(f"{name} takes rational numbers")
+        pick = min if name == "min" else max
+        return Affine.scalar(pick(numbers, key=Number.to_fraction))
 
     def _absolute(self, value: Affine) -> Affine:
         if not value.is_scalar:

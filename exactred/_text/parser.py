@@ -13,6 +13,7 @@ import itertools
 import re
 from collections.abc import Container, Iterable, Iterator
 from fractions import Fraction
+from functools import cached_property
 
 from .._arithmetic.radicals import FEW_ROOTS
 from .._base.errors import ExactredError, InputError, LimitError
@@ -85,6 +86,8 @@ class Parser:
         self.indexed: set[str] = set()  # the parameters that a sum has numbered
         self._has_own_numbers = lattice is not None and lattice.has_own_numbers
         self._has_qubits = kinds is None and lattice is not None and lattice.has_qubits
+        self._site_count = len(kinds) if kinds else (lattice and lattice.size) or 0
+        self.reads_shorthand = mode == "operator"  # in a model, such a name is first tried as a parameter
         self._spellings: dict[str, str] = {}  # how each parameter was first spelled
         self._of_time: list[str] = []  # the parameters that were written as Omega(t)
         self._guesses: list[str] = []
@@ -474,6 +477,12 @@ class Parser:
         kind = self._next.kind
         operators = self.mode in ("operator", "model")
         refused = (kind == "ket" and self.mode != "state") or (kind in _OPERATOR_TOKENS and not operators)
+        if kind == "ket" and operators and self._after_next.text == "<":
+            self._take()
+            raise InputError(
+                "an outer product has the numbers of levels, and its site: for |e><g|, write |1><0|_0 if g is"
+                " level 0. For |+><+| on a qubit, write (1 + X0)/2."
+            )
         if kind not in _STARTS_ATOM or refused:
             raise self._unexpected("a number, a name or a Pauli operator" if operators else "a number")
         text = self._take().text
@@ -514,7 +523,9 @@ class Parser:
         """From what follows an operator's name. Parentheses hold a wire, as they do after X."""
         if not place:
             if self._kinds is None or len(self._kinds) > 1:
-                raise InputError("this operator needs its site, as in |0><1|_2")
+                raise InputError(
+                    "this operator needs its site, as in |0><1|_2, or |01><10|_{0,1} on two sites"
+                )
             return 0
         if not place.startswith("("):
             return integer(place.strip("_{}[]"))
@@ -610,6 +621,8 @@ class Parser:
                 return self._qubit_number(integer(name.lstrip("n_")))
             if names.SPIN.fullmatch(name) and name not in self._parameters:
                 return self._letters([(site, letter) for letter, site in names.SPIN_FACTOR.findall(name)])
+            if shorthand := self._shorthand(name):
+                return shorthand
             if PHASED_LABEL.fullmatch(name) and self.mode == "operator":
                 raise InputError(f"{name[:30]} is ambiguous. Write i*{name[1:30]}, or I{name[1:30]}.")
         if self.mode in ("operator", "model") and _LABEL.fullmatch(
@@ -628,7 +641,43 @@ class Parser:
         cure = " Use Model.parse for text with parameters." if self.mode == "operator" else ""
         if self.mode == "operator" and (names.looks_like_operator(name) or name[-1].isdigit()):
             cure = f" {names.KNOWN_OPERATORS}" + cure * (not names.looks_like_operator(name))
+        if self.mode == "operator" and names.spin_cure(name):
+            cure = f" {names.spin_cure(name)}"
         raise InputError(f"{name[:30]!r} is not a number, a known operator or a function call.{cure}")
+
+    @cached_property
+    def _shorthands(self) -> dict[str, re.Pattern[str]]:
+        return names.shorthands(self._plain)
+
+    def _sites_of(self, *families: str) -> list[int]:
+        if self._kinds:
+            return [site for site, kind in enumerate(self._kinds.kinds) if kind.family in families]
+        return list(range(self._site_count)) if self._has_qubits and "qubit" in families else []
+
+    def _shorthand(self, name: str) -> Affine | None:
+        """The operator, if the name is NMR's Iz0, the only boson's adag, or a total spin such as Jz."""
+        for meaning, pattern in self._shorthands.items() if self.reads_shorthand else ():
+            if not (found := pattern.fullmatch(name)):
+                continue
+            if meaning == "nucleus":
+                note("Ix, Iy and Iz are the spin operators Sx, Sy and Sz of their site.")
+                return self._letters([(found[2], f"S{found[1]}")])
+            if meaning == "total":
+                return self._total_spin(name[0], found[1][0])
+            if len(bosons := self._sites_of("boson")) == 1:
+                return self._letters([(digits(bosons[0]), name)])
+        return None
+
+    def _total_spin(self, letter: str, axis: str) -> Affine | None:
+        """None if there is no spin, or if a jump such as Sm may be one for each spin."""
+        sites = self._sites_of("qubit", "spin")
+        if not sites or (len(sites) > 1 and letter == "S" and not self.is_hermitian):
+            return None
+        if len(sites) > 1 or letter == "J":
+            note(
+                f"{letter}x, {letter}y and {letter}z, with no site, are the total spin. On a qubit, S is σ/2."
+            )
+        return added(self._letters([(digits(site), f"S{axis}")]) for site in sites)
 
     def _may_be_parameter(self) -> bool:
         """Whether n0 is one, where the sites are only counted. Model files rely on that."""
@@ -668,13 +717,18 @@ class Parser:
         """The same for all spellings of one parameter."""
         return names.normal_name(name)
 
-    def _call(self, name: str) -> Affine:
-        self._take()
+    def _arguments(self) -> list[Affine]:
+        """Those of a function, after its opening parenthesis."""
         arguments = [self._sum()]
         while self._accept(","):
             arguments.append(self._sum())
         if not self._accept(")"):
             raise self._unexpected("')'")
+        return arguments
+
+    def _call(self, name: str) -> Affine:
+        self._take()
+        arguments = self._arguments()
         if len(arguments) == 1 and name == "sqrt":
             return self._root(arguments[0])
         if len(arguments) == 1 and name in (*functions.CIRCULAR, *functions.HYPERBOLIC):

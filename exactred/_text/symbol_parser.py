@@ -33,6 +33,7 @@ _NAMES_SPINS = re.compile(r"[↑↓]|[,_{ ](?:up|down|dn)\b|[cdfn][†^{} ]*_ *\
 _PLAIN_FACTOR = re.compile(
     r"(?:Pauli)?(S[xyzpm]|adag|cdag|[acnXYZxyz]|\|[0-9]+><[0-9]+\|)\^?(†?)[_{(\[ ]*([0-9]+)[ \])}]*"
 )
+_LOST_SHIFT = re.compile(r"_([i-n])([-+][0-9])(?![0-9./])( +[^\W\d]\w*_)?")
 _NEEDS_SITE = (
     "this operator needs its site, as in σ^z_0, σ_z^{(0)} or a_0. For all sites, write sum(Sz_i, i)."
 )
@@ -176,6 +177,7 @@ class SymbolParser(Parser):
             return self._indexed_parameter(symbol)
         if symbol.primes or (symbol.component and not symbol.is_spin):
             raise InputError(f"the operator {symbol.base} takes no prime or component")
+        self._require_braces()
         symbol = self._with_axis(symbol)
         if symbol.is_spin and not symbol.component:
             return self._dot_product(symbol)
@@ -206,6 +208,7 @@ class SymbolParser(Parser):
             raise InputError(
                 f"{left.base} is a vector here. Write a component, as in {left.base}^z_i, or the product"
                 f" {left.base}_i·{left.base}_j. The square of the total spin is sum(S_i·S_j, i, j)."
+                " A cross product is written (S_i × S_j)_z or S_i·(S_j × S_k)."
             )
         self._take()
         self._take()
@@ -225,6 +228,11 @@ class SymbolParser(Parser):
         spin = str(spins[0].value) if spins else None
         if spins:
             items.remove(spins[0])
+        if symbol.base.startswith("|") and len(items) > 1:
+            return self._outer_on_several(symbol.base, items)
+        is_total = symbol.base == "S" and not items and len(self._sites_of("qubit", "spin")) > 1
+        if is_total and (total := self._total_spin("S", symbol.component)):
+            return total
         if len(items) > 1 or (items and not isinstance(items[0].value, int)):
             raise InputError(
                 "an operator has one site, and on an electron a spin too, as in c_{i,up}. Number the sites"
@@ -255,6 +263,37 @@ class SymbolParser(Parser):
         if letter in AXES:
             self._note_style("lower")
         return self._site_operator(letter.upper() if letter in AXES else letter, site, symbol)
+
+    def _outer_on_several(self, outer: str, items: list[Item]) -> Affine:
+        """|01><10|_{i,j} is |0><1|_i |1><0|_j."""
+        rows, columns = re.findall("[0-9]+", outer)
+        are_sites = all(isinstance(item.value, int) for item in items)
+        if not (are_sites and len(rows) == len(columns) == len(items)) or self.numbering.electrons:
+            raise InputError(
+                "an outer product has one digit for each of its sites, as in |01><10|_{1,2}. For higher"
+                " levels, write a product such as |10><9|_1 |0><1|_2, and on electrons use c and n."
+            )
+        sites = [self._site_of(item) for item in items]
+        product = Affine.scalar(rational(1))
+        for row, column, site in zip(rows, columns, sites):
+            if site is None:
+                return outside()
+            if sites.count(site) > 1:
+                raise InputError(f"this outer product has the site {site} twice")
+            product = self._times(product, "*", self._outer_product(int(row), int(column), site))
+        return product
+
+    def _require_braces(self) -> None:
+        """Refuse Z_i Z_i+1, where the operator that was just taken has lost a part of its subscript."""
+        shift = _LOST_SHIFT.match(self._plain, self._last.start + len(self._last.text) - 2)
+        if not shift or shift[1] not in self.scope:
+            return
+        before = self._plain[max(self._last.start - 20, 0) : self._last.start]
+        if shift[3] or re.search(rf"(?:[XYZ†]|\bS[xyzpm]|dag|\b[acn])_{shift[1]}[ *]*$", before):
+            raise InputError(
+                f"a subscript with arithmetic needs braces, as in Z_{{{shift[1]}{shift[2]}}}. To add a"
+                " number, put blanks round the sign."
+            )
 
     def _site_operator(self, letter: str, site: int, symbol: PaperSymbol) -> Affine:
         if symbol.base not in (*AXES, "I"):
@@ -377,6 +416,8 @@ class SymbolParser(Parser):
                     return self._negative_subscript(item)
                 parts.append(str(value))
         name = "_".join(parts) + symbol.primes
+        if shorthand := self._shorthand(name):
+            return shorthand
         if self.mode != "model":
             raise InputError(
                 f"{shorten(name)!r} is no known operator. {names.KNOWN_OPERATORS} Use Model.parse for text"

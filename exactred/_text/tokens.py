@@ -61,7 +61,7 @@ SCRIPT = f"{_SUBSCRIPT}|{_SUPERSCRIPT}|{_SPIN_SUPERSCRIPT}"
 SIGMA_SCRIPT = rf"[ ]*([_^])[ ]*({_GROUP}|<[^<>]*>|[0-9]+|(?<=[ ])[a-z]+|[^\W\d_])"
 _SPIN_BASE = r"(?:S|σ|sigma)[xyzpm]?"
 _BASE = r"(?:(?![^\W_]*[0-9]\^?\{?†)[^\W\d_][^\W_]*+|\|[0-9]+[ ]*><[ ]*[0-9]+\|)"
-_ON_PAPER = rf"""(?P<sigma>(?:∑|(?:Σ|sum)(?=_))(?:{SIGMA_SCRIPT}){{0,2}})
+_ON_PAPER = rf"""(?P<sigma>(?:[∑∏]|(?:Σ|sum)(?=_))(?:{SIGMA_SCRIPT}){{0,2}})
     |(?P<braced_conjugate>\{{[ ]*[hH]\.[ ]*[cC]\.?[ ]*\}})
     |(?P<symbol>(?:{HAT}[ ]*)*+(?:{_SPIN_BASE}|\{{[ {HAT}]*{_SPIN_BASE}[ ]*\}})(?:{SCRIPT})++(?!_)
         |(?:{HAT}[ ]*)*+(?:{_BASE}|\{{[ {HAT}]*{_BASE}[ ]*\}})(?:{_SUBSCRIPT}|{_SUPERSCRIPT})++(?!_)
@@ -133,6 +133,8 @@ def tokens(text: str, *, ladders: bool = False, kinds: bool = False, paper: bool
         elif kind != "blank":
             if kind == "name" and not match[0].isidentifier():
                 kind = "stray"
+            elif paper and match[0] == "for":  # as in sum(Z_i for i in range(4))
+                kind = "sign"
             yield Token(_SAME_KINDS.get(kind, kind), match[0], match.start(), starts_line)
             starts_line = False
     yield Token("end", "", len(text))

@@ -10,12 +10,14 @@ then are names such as σ_z operators, so plain text has one meaning whatever pa
 import difflib
 import re
 import unicodedata
+from collections.abc import Callable
 from typing import NamedTuple
 
 from .._base.errors import InputError
 from .functions import CIRCULAR, HYPERBOLIC
 from .names import normal_name
 from .tokens import HAT, plain, position
+from .vectors import VECTOR_PRODUCT, in_components
 
 _GREEK_NAMES = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho varsigma sigma"
@@ -34,15 +36,14 @@ _COMMANDS = (
     {name: f" {name} " for name in (*GREEK, "perp", "parallel", "sqrt", *CIRCULAR, *HYPERBOLIC)}
     | dict.fromkeys([*_SPACING.split(), " ", "\n", "displaystyle", "nonumber"], " ")
     | dict.fromkeys(("frac", "tfrac", "dfrac"), "⅟")
-    | {"sum": "∑", "limits": "", "nolimits": "", "dagger": "†", "dag": "†", "prime": "'"}
-    | {"cdot": "*", "times": "*", "otimes": "⊗", "{": "(", "}": ")", "uparrow": "↑", "downarrow": "↓"}
+    | {"sum": "∑", "prod": "∏", "limits": "", "nolimits": "", "dagger": "†", "dag": "†", "prime": "'"}
+    | {"cdot": "·", "times": "×", "otimes": "⊗", "{": "(", "}": ")", "uparrow": "↑", "downarrow": "↓"}
     | {"langle": "<", "rangle": ">", "lt": "<", "gt": ">", "le": "≤", "leq": "≤", "ge": "≥", "geq": "≥"}
-    | {"ne": "≠", "neq": "≠", "dots": "...", "ldots": "..."}
+    | {"ne": "≠", "neq": "≠", "dots": "...", "ldots": "...", "bmod": "%"}
     | dict.fromkeys(("vert", "lvert", "rvert"), "|")
     | _FONTS
 )
 _CURES = {
-    "prod": "Write the product out, as in Z_i Z_{i+1} Z_{i+2}.",
     "pm": "Write the two terms apart.",
     "tilde": "Give the parameter another name, such as J'.",
     "bar": "Give the parameter another name, such as J'. For the other spin, write the two terms apart.",
@@ -62,12 +63,23 @@ _CURES |= dict.fromkeys(
 _CURES |= dict.fromkeys(["bra", "ket", "ketbra"], "Write an outer product with its site, as in |0><1|_2.")
 # The likeness at which a command is taken for a misspelling. \sigam has 0.8 to \sigma, \min 0.67 to \sin.
 _MISSPELLING = 0.8
+_SIGNS = {
+    "′": "'",
+    "″": "''",
+    "×": "×",
+    "·": "·",
+    "⋅": "·",
+}  # the two products of vectors stay apart at first
 _RAISED = "ˣʸᶻ⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹⁽⁾ⁱʲ"
 _LOWERED = "₀₁₂₃₄₅₆₇₈₉₊₋ᵢⱼₖₗₘₙₓ"
 _VERBATIM = r"""\#[^\n]*|\([ ]?(?:wires=)?\[?(?:'[^'\n]*'|"[^"\n]*")\]?[ ]?\)"""  # comments, named wires
+_FROM_NUMPY = "(?:pi|sqrt|exp|cos|sin|tan|abs)"
 _PIECE = re.compile(
     rf"""(?P<verbatim>{_VERBATIM})
-    |(?P<blank>\\(?:begin|end|label)\{{[^{{}}]*\}}|\\(?:left|right)\.|[$&~]|[.,](?=[\s$]*(?:\\\]|\\end\S*)?\s*\Z))
+    |(?P<blank>\\(?:begin|end|label)\{{[^{{}}]*\}}|\\(?:left|right)\.|[$&~]|\b(?:np|numpy|math)\.(?={_FROM_NUMPY})|[.,](?=[\s$]*(?:\\\]|\\end\S*)?\s*\Z))
+    |(?P<dagger>\.dag\(\)|\^dag(?:ger)?\b)
+    |(?P<ladder>(?<![^\W\d])(?:S|σ|sigma)[-+](?=_))
+    |\\ket\{{(?P<row>[0-9]+)\}}[ ]*\\bra\{{(?P<column>[0-9]+)\}}
     |(?P<unit>\\(?:mathrm|text)\{{i\}}|\{{\\rm[ ]i\}})
     |\\(?P<command>[A-Za-z]+|[\s\S])(?P<argument>[ ]*\{{)?
     |(?P<raised>[ˣʸᶻ]|[⁺⁻](?![⁰¹²³⁴⁵⁶⁷⁸⁹])|[{_RAISED[4:]}][{_RAISED[3:]}]*)
@@ -81,7 +93,8 @@ _PIECE = re.compile(
 _BARS = re.compile(rf"{_VERBATIM}|\|[^|<>]*> *<[^|<>]*\||\|(?P<absolute>[^|<>,]+)\|")
 _SPIN = r"(?<![^\W\d])(?:S|σ|sigma)"
 _PAPER = re.compile(
-    rf"""[\\{{∑$'′″↑↓²³⁴⁺⁻\u0302]|(?<![^\W\d])sum\(
+    rf"""[\\{{∑∏$'′″↑↓²³⁴⁺⁻\u0302]|(?<![^\W\d])(?:(?:[sS]um|prod|cross)\(|sum_<)
+    |\.dag\(\)|\^dag(?:ger)?\b|\b(?:np|numpy|math)\.{_FROM_NUMPY}|{_SPIN}[-+]_[0-9i-n]
     |{_SPIN}(?:_?\w+)?(?:\^[-+xyz](?![0-9(.])|[ˣʸᶻ]|\^\{{)
     |(?<![^\W\d])[bdfâĉ](?:_[0-9]+)?\^?†
     |(?<![^\W\d])Σ_([ijk])[ ][^*\n]{{0,80}}(?<![^\W\d])(?:[XYZacn]|S[xyzpm])†?_\1
@@ -90,19 +103,26 @@ _PAPER = re.compile(
 )
 # Plain text has the raised dot too, for *. So S0·S1 is a product of parameters if it multiplies anything.
 _DOT_PRODUCT = re.compile(rf"{_SPIN}_?[0-9₀-₉]+ *[·⋅.] *{_SPIN}_?[0-9₀-₉]+ *(?:[-+)/]|$)")
+_CROSS_PRODUCT = re.compile(rf"[·⋅.] *\( *{_SPIN}_?[0-9]+ *× *{_SPIN}|× *{_SPIN}_?[0-9]+ *\)[_^][xyz]\b")
 _PLAIN_BRACES = re.compile(
     r"(?:(?<![^\W\d])(?:(?:Pauli)?(?:[XYZIxyz]|Identity)|S[xyzpm]|[ac](?:dag|\^?†)?|n)|\|)_\{[0-9]+\}"
 )
 _LONE_LADDER = re.compile(r"a\^?†(?![_0-9(\[])")
 _IN_OPERATOR = re.compile(r"(?<=[\w†|])_[i-n]|[σᵢⱼ]")  # in a Hamiltonian, these may be parts of names
-_SUSPECT = re.compile(r"[^\x00-\x7f]|[\\$'{S]|sum\(|sigma|_[i-n]")  # a quick test, for long files
+_SUSPECT = re.compile(
+    r"[^\x00-\x7f]|[\\$'{S]|sum[(_]|prod\(|\.[a-z]|\^dag|sigma|_[i-n]"
+)  # a quick test, for long files
 
 
 def is_paper(text: str, *, has_parameters: bool, has_one_site: bool = False) -> bool:
     if not _SUSPECT.search(text):
         return False
     bare = _PLAIN_BRACES.sub("X0", re.sub(_VERBATIM, "()", plain(text)))
-    if _PAPER.search(bare) or _DOT_PRODUCT.search(re.sub(_VERBATIM, "()", text)):
+    if (
+        _PAPER.search(bare)
+        or _DOT_PRODUCT.search(re.sub(_VERBATIM, "()", text))
+        or _CROSS_PRODUCT.search(text)
+    ):
         return True
     if not has_one_site and _LONE_LADDER.search(bare):
         return True
@@ -149,6 +169,12 @@ def _plain_piece(match: re.Match[str]) -> str:
         return " "
     if match["unit"]:
         return " (1j)"
+    if match["dagger"]:
+        return "†"
+    if match["ladder"]:
+        return f"{match[0][:-1]}^{match[0][-1]}"
+    if match["row"]:
+        return f" |{match['row']}><{match['column']}|"
     if match["raised"] or match["lowered"]:
         script = plain(unicodedata.normalize("NFKC", match[0]))
         return f"^{{{script}}}" if match["raised"] else f"_{{{script}}}"
@@ -156,20 +182,25 @@ def _plain_piece(match: re.Match[str]) -> str:
         return f"{match['operator']}_{{{match['site']}}}"
     if match["hatted"]:
         return f" {HAT}{unicodedata.normalize('NFD', match[0])[0]}"
-    return {"′": "'", "″": "''"}.get(match[0]) or plain(match[0])
+    return _SIGNS.get(match[0]) or plain(match[0])
 
 
-def _with_abs(bars: Typed) -> Typed:
-    """With abs(x) in place of |x|."""
-    letters = list(bars.text)
-    for match in _BARS.finditer(bars.text):
-        if match["absolute"]:
-            letters[match.start()] = " abs("
-            letters[match.end() - 1] = ")"
-    origins = []
-    for piece, origin in zip(letters, bars.origins):
-        origins += [origin] * len(piece)
-    return Typed("".join(letters), [*origins, bars.origins[-1]])
+def _replaced(old: Typed, pattern: re.Pattern[str], new: Callable[[re.Match[str]], str | None]) -> Typed:
+    """With new text for each match, unless that is None. It comes from where the match starts."""
+    text = ""
+    origins: list[int] = []
+    end = 0
+    for match in pattern.finditer(old.text):
+        piece = new(match)
+        if piece is not None:
+            text += old.text[end : match.start()] + piece
+            origins += old.origins[end : match.start()] + [old.origins[match.start()]] * len(piece)
+            end = match.end()
+    return Typed(text + old.text[end:], origins + old.origins[end:])
+
+
+def _as_abs(bars: re.Match[str]) -> str | None:
+    return f" abs({bars['absolute']})" if bars["absolute"] else None
 
 
 def typed(text: str) -> Typed:
@@ -194,4 +225,6 @@ def typed(text: str) -> Typed:
                 are_dropped.append(False)
         pieces.append(piece)
         origins += [match.start()] * len(piece)
-    return _with_abs(Typed("".join(pieces), [*origins, len(text)]))
+    result = _replaced(Typed("".join(pieces), [*origins, len(text)]), _BARS, _as_abs)
+    result = _replaced(result, VECTOR_PRODUCT, in_components)
+    return result._replace(text=plain(result.text))

@@ -39,6 +39,29 @@ def on_sites(count, matrices):
         ("sum(|0><0|_i - |1><1|_i, i)", "Z0 + Z1 + Z2"),
         ("sum(n_i, i=0) + V*n1", "(1 - Z0)/2 + V*(1 - Z1)/2"),
         ("(4^a + 6^(a + 1)/3^a)*X0", "((2^a)^2 + 6*2^a)*X0"),
+        ("|00><00|_{1,2}", "(1 + Z1)*(1 + Z2)/4"),
+        ("sum(|01><10|_{i,i+1} + h.c., i)", "(X0 X1 + Y0 Y1 + X1 X2 + Y1 Y2)/2"),
+        (r"\ket{0}\bra{1}_0 + h.c.", "X0"),
+        ("sum(Z_i Z_{i+1})", "Z0 Z1 + Z1 Z2"),
+        ("sum_<i,j> Z_i Z_j", "Z0 Z1 + Z1 Z2"),
+        ("sum(Z[i]*Z[i+1] for i in range(N-1))", "Z0 Z1 + Z1 Z2"),
+        ("sum(Z_i Z_j for i in range(3) for j in range(i+1, 3) if j < 2)", "Z0 Z1"),
+        ("Sum(Z_i, (i, 0, 1))", "Z0 + Z1"),
+        ("sum(Z_i X_{(i+1)%N}, i)", "Z0 X1 + Z1 X2 + Z2 X0"),
+        ("sum(Z_i Z_j/min(j-i, N-j+i), i<j)", "Z0 Z1 + Z1 Z2 + Z0 Z2"),
+        ("prod(X_i, i)", "X0 X1 X2"),
+        (r"\prod_i Z_i + h \sum X_i", "Z0 Z1 Z2 + h*(X0 + X1 + X2)"),
+        ("chi*Jz^2 + W*J_x", "chi*(Z0 + Z1 + Z2)^2/4 + W*(X0 + X1 + X2)/2"),
+        (r"\chi S_z^2", "chi*(Z0 + Z1 + Z2)^2/4"),
+        ("Jz*Z0 Z1 + Sx*X0", "Jz*(Z0 Z1) + Sx*(X0)"),
+        ("w*Iz0 + 2*np.pi*J*Iz0*Iz1", "w*Z0/2 + pi*J*Z0 Z1/2"),
+        ("S+_0 S-_1 + Sm0*Sm1.dag()", "(X0 X1 + Y0 Y1)/2"),
+        ("D*sum((S_i × S_{i+1})_z, i)", "D*(X0 Y1 - Y0 X1 + X1 Y2 - Y1 X2)/4"),
+        (r"(\vec\sigma_0 \times \vec\sigma_1)^y", "Z0 X1 - X0 Z1"),
+        ("cross(σ_0, σ_1)_x", "Y0 Z1 - Z0 Y1"),
+        ("8*S0·(S1 × S2)", "X0 Y1 Z2 + Y0 Z1 X2 + Z0 X1 Y2 - X0 Z1 Y2 - Y0 X1 Z2 - Z0 Y1 X2"),
+        ("sum(B·σ_i, i=1)", "B_x*X1 + B_y*Y1 + B_z*Z1"),
+        ("sum(J·σ_i·σ_{i+1} + h·σ_i^z, i=0)", "J*(X0 X1 + Y0 Y1 + Z0 Z1) + h*Z0"),
     ],
 )
 def test_what_is_read(text, plain):
@@ -54,6 +77,14 @@ def test_what_is_read(text, plain):
         ("sum(X_i X_j/|i-j|^alpha, i, j)", "i<j"),
         ("sum(X_i X_j/(i-j)^alpha, i<j)", r"\|i-j\|"),
         ("2^pi*X0", "fraction"),
+        ("sum(Z_i*Z_i+1, i)", r"Z_\{i\+1\}"),
+        ("sum(Z_i Z_j)", "i<j.*<i,j>"),
+        ("sum(Zi Zj, i<j)", "Z_i"),
+        ("|00><00|_{1,1}", "twice"),
+        ("|0><0|_{1,2}", "one digit for each"),
+        ("|e><g|_0 + h.c.", "numbers of levels"),
+        ("S^2", r"sum\(S_i·S_j, i, j\)"),
+        ("J^2 + B*Jz", r"sum\(S_i·S_j, i, j\)"),
     ],
 )
 def test_what_is_refused(text, cure):
@@ -120,3 +151,23 @@ def test_n_as_a_parameter_is_said():
     model = P("J/N*sum(Z_i Z_j, i<j)", sites=3)
     assert model.parameters == ("J", "N")
     assert "not the number of sites" in model.notes[0]
+
+
+def test_the_only_boson_and_the_total_spin_need_no_site():
+    sites = "boson-3,qubit*2"
+    dicke = P("w*adag*a + w0*Jz + g*(a + adag)*Jx", sites=sites)
+    assert dicke == P("w*n0 + w0*(Z1 + Z2)/2 + g*(a0 + adag0)*(X1 + X2)/2", sites=sites)
+    assert dicke.operator("Jm") == dicke.operator("Sm1 + Sm2")
+    with pytest.raises(er.InputError, match="Sm_i is one for each site"):
+        er.Lindbladian(dicke, {"k": "Sm"})
+
+
+def test_a_list_or_a_matrix_gives_a_value_to_each_site():
+    model = P("sum(h_i X_i, i) + sum(J_ij Z_i Z_j, i<j)", sites=3)
+    at = {"h": [1, 2, 0.37], "J": np.arange(9).reshape(3, 3)}
+    assert model.fixed(at) == P("X0 + 2*X1 + 0.37*X2 + Z0 Z1 + 2*Z0 Z2 + 5*Z1 Z2")
+    one_by_one = dict(zip(model.parameters, [1, 2, 0.37, 1, 2, 5]))
+    reduced = er.reduce(model, "000")
+    assert reduced.expectation("Z0", at, [1]) == pytest.approx(reduced.expectation("Z0", one_by_one, [1]))
+    with pytest.raises(er.InputError, match="list of 3 values"):
+        model.fixed({"h": [1, 2]})
