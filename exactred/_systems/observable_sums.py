@@ -29,7 +29,7 @@ from .._operators.factors import names_in, sum_with_values
 from .._operators.parameters import CONSTANT_NAME, Parameters
 from .._operators.sites import Sites
 from .._text.hamiltonians import split_hamiltonian
-from .._text.names import KNOWN_OPERATORS
+from .._text.names import KNOWN_OPERATORS, SHORTHAND
 from .lindbladian import Lindbladian
 
 _ENERGY = "H"  # the text that stands for the model's Hamiltonian
@@ -123,13 +123,15 @@ def observable_sum(given: Any, system: Model | Lindbladian) -> ObservableSum | N
         operators = {name: model.operator(term) for name, term in given.generators.items()}
         parameters = given._parameters
     elif isinstance(given, str):
-        with suppress(InputError):
-            model._reader().operator(given)
-            return None
+        mentioned = set(re.findall(r"\w+", given)).intersection(known)
+        if not any(map(SHORTHAND.fullmatch, mentioned)):
+            with suppress(InputError):
+                model._reader().operator(given)
+                return None
         try:
             operators, parameters = _split(given, model)
         except InputError:
-            if set(re.findall(r"\w+", given)).isdisjoint(known):
+            if not mentioned:
                 return None  # the plain reader has the better message
             raise
         if not parameters.names:

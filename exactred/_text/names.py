@@ -18,6 +18,8 @@ SPIN_FACTOR = re.compile(r"(S[xyzpm])_?([0-9]+)")
 SPIN = re.compile(f"(?:{SPIN_FACTOR.pattern})++")
 LOCAL_FACTOR = re.compile(r"(S[xyzpm]|adag|cdag|[acnXYZ])_?([0-9]+)")  # where the kinds of site are declared
 LOCAL = re.compile(f"(?:{LOCAL_FACTOR.pattern})++")
+# Names that are operators in text without parameters, but may be a model's parameters too.
+SHORTHAND = re.compile(r"[JS]_?(?:[xyzpm]|plus|minus)|I[xyzpm]_?[0-9]+|n_?[0-9]*|a|adag")
 KNOWN_OPERATORS = (
     "The operators are X Y Z and Sx Sy Sz Sp Sm, each with its site, as in X0 or Sz1. Where sites="
     ' names bosons or fermions, there are a adag c cdag and n too, as with sites="boson" or "boson-20,qubit".'

@@ -230,7 +230,9 @@ class SymbolParser(Parser):
             items.remove(spins[0])
         if symbol.base.startswith("|") and len(items) > 1:
             return self._outer_on_several(symbol.base, items)
-        is_total = symbol.base == "S" and not items and len(self._sites_of("qubit", "spin")) > 1
+        is_total = (
+            symbol.base == "S" and not (items or self.scope) and len(self._sites_of("qubit", "spin")) > 1
+        )
         if is_total and (total := self._total_spin("S", symbol.component)):
             return total
         if len(items) > 1 or (items and not isinstance(items[0].value, int)):
@@ -303,7 +305,8 @@ class SymbolParser(Parser):
             self._require_operator("Z" if symbol.base == "σ" else letter, site, self._kinds)
         if symbol.base == "σ" and symbol.component in ("p", "m"):
             note("σ^± is (X ± iY)/2, so σ^+ takes level 1 (down) to level 0 (up).")
-        if symbol.base == "S" and not (self._kinds and self._kinds.kind(site).level_count != 2):
+        is_qubit = not self._kinds or self._kinds.kind(site).level_count == 2
+        if symbol.base == "S" and symbol.component in AXES and is_qubit:
             note("on a qubit, S is σ/2.")
         return Affine({CONSTANT: self._product_of([(site, letter)])})
 

@@ -171,3 +171,14 @@ def test_a_list_or_a_matrix_gives_a_value_to_each_site():
     assert reduced.expectation("Z0", at, [1]) == pytest.approx(reduced.expectation("Z0", one_by_one, [1]))
     with pytest.raises(er.InputError, match="list of 3 values"):
         model.fixed({"h": [1, 2]})
+
+
+@pytest.mark.parametrize(("term", "value"), [("n0*Z1", -2), ("Jz*sum(n_i n_{i+1}, i)", 4)])
+def test_a_parameter_of_the_model_stays_one_in_an_observable(term, value):
+    reduced = er.reduce(P(f"{term} + X0", sites=3), "111")
+    assert reduced.expectation(term, [2], [0]) == pytest.approx([value])
+
+
+def test_only_the_components_of_a_spin_are_said_to_be_halved():
+    assert not P("sum(Sp_i + h.c., i)", sites=2).notes
+    assert P("sum(Sz_i, i)", sites=2).notes
