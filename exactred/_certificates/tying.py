@@ -35,6 +35,7 @@ from .._model.points import is_several, match_parameters, name_text, read_point,
 from .._model.reading import OperatorReader
 from .._model.site_sums import Given, SiteSum, Symbolic
 from .._model.state_input import names_mode_state, read_state
+from .._model.state_labels import may_be_label
 from .._model.states import ExpectationState, LevelRequest, RadicalState, State, VectorState
 from .._model.times import read_time
 from .._numbers.numbers import ONE, Number
@@ -47,7 +48,6 @@ from .comparing import OperandComparison, can_be_paired, is_same_operator, is_sa
 from .decoding import DecodedModel, DecodedProblem, DecodedSystem
 
 _ANOTHER_MODEL = "the certificate is about another model"
-_LABEL = re.compile(r"[-+rl0-9↑↓, ]+")
 _EIGENSTATE = re.compile(r"\s*(ground|eigenstate|eigenspace)\b")
 
 # What the caller's own problem adds to the budget. The file must match it, and may say it in far fewer bytes.
@@ -282,13 +282,13 @@ def _may_suit_another_model(state: Any, dim: int, floats: str | None) -> bool:
         return True
     if isinstance(state, str):
         labels = re.findall(r"\|([^>⟩]*)", state) or [state]
-        return all(map(_LABEL.fullmatch, labels))
+        return all(map(may_be_label, labels))
     if isinstance(state, Mapping):
         try:
             amplitudes = read_numbers(state.values(), FloatReader(floats), lambda _: "an amplitude")
         except InputError:
             return False
-        return any(amplitudes) and all(_LABEL.fullmatch(name_text(key).strip("|>()")) for key in state)
+        return any(amplitudes) and all(may_be_label(name_text(key).strip("|>()")) for key in state)
     if isinstance(state, list | tuple):
         return len(state) not in (0, dim) and all(map(is_scalar, state))
     return hasattr(state, "shape") and dim not in state.shape

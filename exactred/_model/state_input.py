@@ -48,6 +48,7 @@ from .states import (
     vector_state,
 )
 
+_KET_PRODUCT = re.compile(r"\|[^|>]*+>(?: *+⊗? *+\|[^|>]*+>)++")
 _LEVEL = re.compile(r"(ground|eigenstate|eigenspace)\s*(?:\((.*)\))?", re.DOTALL)
 _ONE_LABEL = re.compile(r"[^|]*|\|[^|>]*>")
 _NAMES_MODE_STATE = re.compile(r"\b(?:coherent|thermal) *\(", re.IGNORECASE)
@@ -208,9 +209,16 @@ def _from_text(text: str, dim: int, reader: OperatorReader) -> State | LevelRequ
     return _from_mapping(_parsed_kets(text), dim, reader)
 
 
+def _joined_kets(product: re.Match[str]) -> str:
+    """|3>⊗|0> as |3,0>, and |01>|1> as |0,1,1>, since no level starts with 0."""
+    labels = re.findall(r"\|([^|>]*)>", product[0])
+    words = [",".join(label) if re.fullmatch("0[0-9]+", label) else label for label in labels]
+    return f"|{','.join(words)}>"
+
+
 def _parsed_kets(text: str) -> dict[str, Number]:
     """The amplitude of each ket in a sum of them."""
-    value = Parser(text, "state").parse()
+    value = Parser(_KET_PRODUCT.sub(_joined_kets, text), "state").parse()
     if value.coefficient(CONSTANT) or not all(name.startswith("|") for name in value.names):
         raise InputError("every term of a state needs a ket, as in |00> + i|11>")
     return {name: value.coefficient(name) for name in value.names}
@@ -303,7 +311,7 @@ def _can_only_be_node(value: Any, dim: int) -> bool:
 
 def product_of_label(text: str, sites: Sites) -> SiteStates:
     """A label in which some sites may be maximally mixed: those where reading m as 0 and as 1 differs."""
-    low, high = (site_levels(text.replace(MIXED, level), sites) for level in "01")
+    low, high = (site_levels(re.sub(f"{MIXED}(?! *=)", level, text), sites) for level in "01")
     factors = [first if first == second else MIXED for first, second in zip(low.factors, high.factors)]
     return SiteStates(factors)
 

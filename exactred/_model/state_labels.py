@@ -4,6 +4,7 @@ One text can have several meanings. "10" may be a state of two qubits, level 10 
 number 10. The model's `KnownSpace` decides, by these rules:
 
 - On known sites, a label gives each site a level, or one level to all.
+- Words such as "up", "↑↓" and "neel" are first turned into levels, by `with_levels`.
 - With no sites, a size of 2ⁿ is taken for n qubits. In any other size, a ket's number is an index.
 - Where a library's dims multiply to 2ⁿ, a label with more characters than sites is on the binary digits.
 
@@ -11,12 +12,13 @@ Where two ordinary meanings are left, one is taken, and a warning names the othe
 """
 
 import re
+from fractions import Fraction
 from typing import Any
 
 from .._base.errors import InputError, located
 from .._base.notes import guess, note
 from .._base.text import shorten
-from .._operators.sites import QUBIT, SPIN_LEVELS, Sites
+from .._operators.sites import QUBIT, SPIN_LEVELS, Kind, Sites
 from .._text.tokens import plain
 from .listed import require_sites, state_in
 from .named_states import SiteStates
@@ -26,6 +28,13 @@ from .states import LABELS, ProductState, State
 _ARROWS = str.maketrans("↑↓", "01")
 _NUMERAL = re.compile("[0-9]{1,18}")
 _SITE_STATE = re.compile("[0-9]{1,18}|[-+rl]")
+_SPIN_WORD = re.compile("up|down|dn|[ud↑↓]")
+_SPIN_WORDS = re.compile(f"(?:{_SPIN_WORD.pattern})++")
+_UP = ("up", "u", "↑")
+_PROJECTION = re.compile(r"m=([-+]?[0-9]{1,9}(?:/2)?)")
+_NEEL = ("neel", "néel")
+_ANY_LABEL = re.compile(f"{'|'.join(_NEEL)}|(?:{_SPIN_WORD.pattern}|{_PROJECTION.pattern}|[-+rl0-9, ])++")
+_ELECTRON_LEVELS = {"0": ["0", "0"], "↑": ["1", "0"], "↓": ["0", "1"], "↑↓": ["1", "1"], "2": ["1", "1"]}
 # A label with a maximally mixed site, or an operator with its site.
 _LOOKS_MIXED = re.compile(r"^\|?[-+rlm01, ]*m[-+rlm01, ]*>?$|\b(?:[XYZ]|S[xyzpm]?)_?[0-9]")
 _MIXED_CURE = (
@@ -42,9 +51,92 @@ def _bare(text: str) -> str:
     return text.strip("|> ")
 
 
+def _electron_levels(word: str) -> list[str]:
+    """The occupations of its two fermions."""
+    arrows = _SPIN_WORD.sub(lambda spin: "↑" if spin[0] in _UP else "↓", word)
+    if word == "d" or arrows not in _ELECTRON_LEVELS:  # papers write d for a doubly occupied site too
+        raise InputError(
+            f"an electron's state is 0, up, down or updown, and not {shorten(word)!r}. Write one for each"
+            " site, as in 'up,down' or '↑↓,0'."
+        )
+    note(
+        "a label's electrons are created in the order of the sites, with up before down:"
+        " |↑,↓> is c†_{0↑} c†_{1↓}|0>, and |↑↓,0> is c†_{0↑} c†_{0↓}|0>."
+    )
+    return _ELECTRON_LEVELS[arrows]
+
+
+def _spin_level(word: str, kind: Kind) -> str:
+    """The level that "up", "down" or "m=-1" names. Any other word stays."""
+    projection = _PROJECTION.fullmatch(word)
+    if kind.family not in ("qubit", "spin") or not (projection or _SPIN_WORD.fullmatch(word)):
+        return word
+    highest = Fraction(kind.levels - 1, 2)
+    if projection is None:
+        note("up is level 0, with the largest Sz, and down is the last level.")
+        return "0" if word in _UP else str(kind.levels - 1)
+    level = highest - Fraction(projection[1])
+    if level.denominator != 1 or not 0 <= level < kind.levels:
+        raise InputError(f"a {kind.name} has no {word}: m runs from {highest} to {-highest}, in steps of 1")
+    return str(level)
+
+
+def _neel_words(sites: Sites) -> list[str]:
+    has_spins = all(
+        spin or kind.family in ("qubit", "spin") for (_, spin), kind in zip(sites.places, sites.kinds)
+    )
+    if not has_spins:
+        raise InputError("neel is for spins and electrons. Give a level for each site, as in '1010'.")
+    note("neel is up, down, up, ..., from the first site on.")
+    return [("up", "down")[position % 2] for position in range(len(sites) - len(sites.electrons))]
+
+
+def with_levels(text: str, sites: Sites) -> str:
+    """A label with words in it, such as "up,down", "↑↓,0", "m=1,m=-1" or "neel", as one of levels.
+
+    A label that has no such word stays as it is. So does one with a digit for each fermion.
+    """
+    bare = re.sub(" *= *", "=", _without_ket(text).strip().lower())
+    are_pairs = sites.fermions.bit_count() == len(sites) and len(sites) % 2 == 0
+    if (
+        are_pairs and not sites.electrons and re.search("up|down|[↑↓]", bare)
+    ):  # as in the gallery's Hubbard model
+        sites = Sites(sites.kinds, range(0, len(sites), 2))
+    starts = [site for site in range(len(sites)) if site - 1 not in sites.electrons]
+    words = _neel_words(sites) if bare in _NEEL else re.findall("[^ ,]+", bare)
+    if len(words) != len(starts) and "," not in bare and not _PROJECTION.search(bare):
+        words = re.findall(f"{_SPIN_WORD.pattern}|[^ ]", bare)
+    if {"g", "e"} & set(words) and QUBIT in sites.kinds:
+        raise InputError(
+            f"in the label {shorten(text)!r}, g and e have two ordinary meanings. Level 0 has Z = +1, so"
+            " under +Z write 0 for e and 1 for g. Under -Z or n, write 0 for g and 1 for e."
+        )
+    has_words = any(_SPIN_WORDS.fullmatch(word) or _PROJECTION.fullmatch(word) for word in words)
+    counts_electrons = bool(sites.electrons) and len(words) == len(starts) > 1
+    if not (has_words or counts_electrons or (sites.electrons and words == ["2"])):
+        return text
+    if len(words) == 1:
+        words *= len(starts)
+    if len(words) != len(starts):
+        raise InputError(
+            f"the label {shorten(text)!r} names {len(words)} states, but the model has {len(starts)} sites."
+            " Give one for each site between commas, or one for all."
+        )
+    levels = []
+    for word, site in zip(words, starts):
+        levels += (
+            _electron_levels(word) if site in sites.electrons else [_spin_level(word, sites.kinds[site])]
+        )
+    return ",".join(levels)
+
+
+def may_be_label(text: str) -> bool:
+    """Whether it is spelled as a label, of some sites or other."""
+    return bool(_ANY_LABEL.fullmatch(text.lower()))
+
+
 def _qubit_label(text: str, dim: int) -> str:
     """One of the characters 0 1 + - r l for each qubit, from that many or from one for all."""
-    label = re.sub(r"[ ,]", "", _without_ket(text)).lower().translate(_ARROWS)
     sites = dim.bit_length() - 1
     if dim.bit_count() != 1 or not sites:
         raise InputError(
@@ -52,6 +144,8 @@ def _qubit_label(text: str, dim: int) -> str:
             " Declare its sites with sites=, or give a vector, or a dict from index to amplitude such as"
             " {0: 1}."
         )
+    levels = with_levels(text.translate(_ARROWS), Sites([QUBIT] * sites))
+    label = re.sub(r"[ ,]", "", _without_ket(levels)).lower()
     wrong = next((character for character in label if character not in LABELS), None)
     if wrong is not None or not label:
         cure = f" {_MIXED_CURE}" if _LOOKS_MIXED.search(text) else ""
@@ -73,6 +167,7 @@ def _no_level(text: str, word: str, sites: Sites) -> InputError:
         message += f" {SPIN_LEVELS}"
     if sites.fermions:
         message += " A fermion is 0 or 1, and one with spin is two sites: up, then down."
+
     return InputError(message)
 
 
@@ -94,10 +189,10 @@ def _require_levels(text: str, words: list[str], sites: Sites) -> None:
 
 def site_levels(text: str, sites: Sites) -> SiteStates:
     """From a character for each site, one for all, or levels between commas such as "12,0"."""
-    bare = _without_ket(text).strip().lower()
     if set(sites.kinds) == {QUBIT}:
-        bare = bare.translate(_ARROWS)
         text = text.translate(_ARROWS)
+    text = with_levels(text, sites)
+    bare = _without_ket(text).strip().lower()
     words = [word for word in re.split(r"[ ,]+", bare) if word]
     if len(words) != len(sites) and "," not in bare:
         words = list("".join(words))  # spaces only group the characters

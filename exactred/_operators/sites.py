@@ -186,9 +186,9 @@ class Sites(Metric):
     def refusal(self, what: str = "this") -> InfiniteSpaceError:
         """The error for something that these sites cannot have, as some are unbounded."""
         if len(self.unbounded) == 1:
-            cause = f"site {self.unbounded[0]} is a boson with no cut-off. Give it one"
+            cause = f"site {self.places[self.unbounded[0]][0]} is a boson with no cut-off. Give it one"
         else:
-            numbers = shorten(", ".join(map(str, self.unbounded)))
+            numbers = shorten(", ".join(str(self.places[site][0]) for site in self.unbounded))
             cause = f"sites {numbers} are bosons with no cut-off. Give them one"
         return InfiniteSpaceError(f"{what} needs a finite space, but {cause}, as in {self.cutoff_advice()}.")
 

@@ -76,3 +76,67 @@ def test_matrices_and_marginals_take_whole_electrons():
     at = {"t": 1, "U": 1}
     assert np.allclose(reduced.marginal([1], at, [0])[0], np.diag([0, 1, 0, 0]))
     assert np.allclose(reduced.marginal([(0, "up")], at, [0])[0], np.diag([0, 1]))
+
+
+def vector(state, sites):
+    model = er.Model.parse("0*n0" if "electron" in str(sites) else "0*Sz0", sites=sites)
+    column = er.orbit(model, state).basis().to_numpy()[:, 0]
+    return column / column[np.flatnonzero(column)[0]]
+
+
+@pytest.mark.parametrize(
+    ("label", "sites", "amplitudes"),
+    [
+        ("up,down", "electron*2", {0b1001: 1}),
+        ("↑,↓", "electron*2", {0b1001: 1}),
+        ("|down,up> - |up,down>", "electron*2", {0b0110: 1, 0b1001: -1}),
+        ("↑↓,0", "electron*2", {0b1100: 1}),
+        ("updown,0", "electron*2", {0b1100: 1}),
+        ("0,2", "electron*2", {0b0011: 1}),
+        ("0,1,1,0", "electron*2", {0b0110: 1}),
+        ("neel", "electron*2", {0b1001: 1}),
+        ("up,2", "electron,boson-3", {2 * 3 + 2: 1}),
+        ("udud", 4, {0b0101: 1}),
+        ("up,down,up", 3, {0b010: 1}),
+        ("neel", 4, {0b0101: 1}),
+        ("neel", "spin-1*3", {6: 1}),
+        ("m=1,m=-1", "spin-1*2", {2: 1}),
+        ("m=-1/2", "spin-3/2", {2: 1}),
+        ("|0>|1> - |1>|0>", 2, {1: 1, 2: -1}),
+        ("|0>⊗|3>", "qubit,boson-5", {3: 1}),
+    ],
+)
+def test_labels_as_on_paper(label, sites, amplitudes):
+    found = vector(label, sites)
+    assert {index: found[index] for index in np.flatnonzero(found)} == pytest.approx(amplitudes)
+
+
+@pytest.mark.parametrize(
+    ("label", "sites", "cure"),
+    [
+        ("eg", 2, "two ordinary meanings"),
+        ("1,1", "electron*2", "0, up, down or updown"),
+        ("↓↑,0", "electron*2", "0, up, down or updown"),
+        ("m=2", "spin-1", "from 1 to -1"),
+    ],
+)
+def test_unclear_labels_are_refused(label, sites, cure):
+    with pytest.raises(er.InputError, match=cure):
+        vector(label, sites)
+
+
+def test_symmetries_and_labels_speak_of_electrons():
+    model = er.Model.parse(DOTS + " + e*n0", sites="electron*2")
+    text = str(er.symmetries(model))
+    assert "spin flip" in text
+    assert "(0 1)(2 3)" not in text
+    assert er.sector(model, {"N[↑]": 1, "Ndown": 2}).dim == 2
+    apart = er.Model.parse("J*S0·S1", sites="electron*2")
+    assert er.sector(apart, {"N[0]": 1, "n1": 2}).dim == 2
+
+
+def test_a_certificate_is_tied_to_a_label_in_words():
+    model = er.Model.parse(DOTS, sites="electron*2")
+    certificate = er.orbit(model, "1001").certificate()
+    assert er.verify(certificate, model=model, state="up,down")
+    assert not er.verify(certificate, model=model, state="down,down")

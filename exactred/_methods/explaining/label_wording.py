@@ -118,18 +118,19 @@ def spin_heading(found: Visible, sites: Sequence[int] | None = None) -> str:
         sites = _support(found, found.spin[2])
     if _sites_of(found, (*_SPINS, "fermion")) <= set(sites):
         return "S"
-    return "S" + subscript(sites)
+    assert found.expansion is not None
+    return "S" + subscript(sites, found.expansion.sites)
 
 
 def _name_sites_of_components(found: Visible) -> None:
     """Where the total spin is that of the fermions, and there are spins too, its components say so."""
-    if found.spin is None:
+    if found.spin is None or found.expansion is None:
         return
     sites = _support(found, found.spin[2])
     if not _sites_of(found, _SPINS) <= set(sites):
         for conserved in found.sums:
             if any(conserved.given is axis for axis in found.spin):
-                conserved.symbol += subscript(sites)
+                conserved.symbol += subscript(sites, found.expansion.sites)
 
 
 def _rename_clashing_terms(found: Visible) -> None:

@@ -16,7 +16,7 @@ from ..symmetries.visible_symmetries import Visible
 _LISTED_HEADINGS = 10  # lines of a legend that is printed unasked
 _MOMENTUM = re.compile(r"k([0-9]*)/π")
 _ANGLE = re.compile(r"arg (.+)/π")
-_WITH_SITES = re.compile(r"([^\[]+)(?:\[([0-9.,]+)\])?")  # such as N, or N[0,2]
+_WITH_SITES = re.compile(r"([^\[]+)(?:\[([0-9.,↑↓]+)\])?")  # such as N, or N[0,2]
 _EXPONENT = re.compile(r"\^-?[0-9]+$")
 # These headings mean the same in every model. A sector may have one that is no symbol of a listed symmetry.
 _TOTALS = {
@@ -37,6 +37,8 @@ def _total_meaning(heading: str) -> str | None:
     if parts is None or parts[1] not in _TOTALS:
         return None
     total = _TOTALS[parts[1]]
+    if parts[2] in ("↑", "↓"):
+        return f"{total} of spin {parts[2]}"
     if parts[2]:
         return f"{total} on sites {parts[2].replace(',', ', ')}"
     return f"{total} on all qubits" if heading.startswith("Π") else total
@@ -46,6 +48,8 @@ def _meaning(symmetry: Symmetry) -> str:
     """Its name, with its formula where that says more."""
     name = symmetry.name.removeprefix("the ")
     formula = symmetry.formula
+    if isinstance(symmetry, Move) and symmetry.name.startswith("spin flip"):
+        return f"the {name}, {formula}"
     if isinstance(symmetry, Move):
         cycles = formula.removeprefix("the rotation of the ring ")
         moved = "basis states" if symmetry.sites is None else "sites"
@@ -53,7 +57,9 @@ def _meaning(symmetry: Symmetry) -> str:
     if isinstance(symmetry, Flip) and (total := _total_meaning(symmetry.symbol)):
         return total.replace("all qubits", "all sites") if set(symmetry.sites.kinds) == {QUBIT} else total
     # "Σ Sz" adds nothing to "total Sz", nor "Σ n over sites 0, 2" to "particle number on sites 0, 2".
-    is_plain_sum = formula.removeprefix("Σ ") in name or re.fullmatch(r"Σ (n|Sz)( over sites .*)?", formula)
+    is_plain_sum = formula.removeprefix("Σ ") in name or re.fullmatch(
+        r"Σ (n|Sz)( over (sites|spin) .*)?", formula
+    )
     if is_plain_sum or name.startswith("projector"):
         return f"the {name}"
     return f"the {name}, {formula}"

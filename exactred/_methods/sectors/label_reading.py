@@ -225,15 +225,14 @@ class LabelReader:
         sites = sites_of(self._model)
         if count is None or sites is None:
             return key
-        ups = sorted(sites.electrons)
-        fermions = [site for site, kind in enumerate(sites.kinds) if kind.family == "fermion"]
-        if not ups and fermions and len(fermions) % 2 == 0:
-            ups = fermions[::2]
-            note(PAIRED_FERMIONS)
-        if not ups:
-            raise InputError("it is for electrons. For spins give Sz, which is half of Nup − Ndown.")
         offset = 0 if count[1] in ("up", "↑") else 1
-        return "N[" + ",".join(str(fermions[fermions.index(up) + offset]) for up in ups) + "]"
+        if sites.electrons:
+            return f"N[{'↑↓'[offset]}]"
+        fermions = [site for site, kind in enumerate(sites.kinds) if kind.family == "fermion"]
+        if not fermions or len(fermions) % 2:
+            raise InputError("it is for electrons. For spins give Sz, which is half of Nup − Ndown.")
+        note(PAIRED_FERMIONS)
+        return "N[" + ",".join(map(str, fermions[offset::2])) + "]"
 
     # ---- Values
 

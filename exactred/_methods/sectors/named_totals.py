@@ -15,10 +15,11 @@ from ..._operators.letters import local_product
 from ..._operators.sites import QUBIT, Sites
 from ..._text.symbols import electron_operator
 
-TOTAL = re.compile(r"(S|Sx|Sy|Sz|N|ΠX|ΠY|ΠZ)(?:\[([0-9.,]{1,4000})\])?")  # a name, and any list of sites
+TOTAL = re.compile(r"(S|Sx|Sy|Sz|N|ΠX|ΠY|ΠZ)(?:\[([0-9.,↑↓]{1,4000})\])?")  # a name, and any list of sites
 PAIRED_FERMIONS = "for the spin, the fermions were taken in pairs of neighbours, each with up before down"
 _RUN = re.compile(r"([0-9]{1,9})(?:\.\.([0-9]{1,9}))?")
 _EVENLY_SPACED = re.compile(r"([0-9]{1,9}),([0-9]{1,9}),\.\.,([0-9]{1,9})")
+_SPINS = {"↑": "up", "↓": "down"}
 # By a name's first letter: the families of the sites that it covers, unless it lists some.
 _FAMILIES = {"S": ("qubit", "spin", "fermion"), "N": ("boson", "fermion"), "Π": ("qubit",)}
 
@@ -38,6 +39,18 @@ def _listed_sites(text: str, count: int) -> list[int]:
     return sorted(set().union(*runs))
 
 
+def _electron_sites(text: str, sites: Sites) -> list[int]:
+    """The same where an electron is one site. "1↑" is one of its fermions, and "↑" that of every electron."""
+    if text in _SPINS:
+        return [site for site, (_, spin) in enumerate(sites.places) if spin == _SPINS[text]]
+    chosen = set()
+    for piece in [text] if _EVENLY_SPACED.fullmatch(text) else text.split(","):
+        spin = _SPINS.get(piece[-1:], "")
+        for number in _listed_sites(piece.rstrip("↑↓"), max(sites.places)[0] + 1):
+            chosen.update(sites.numbered(number, spin))
+    return sorted(chosen)
+
+
 def _spin_summands(axis: str, chosen: list[int], sites: Sites) -> list[terms.Terms]:
     """One component of each spin. There are none unless the fermions come in pairs of neighbours."""
     fermions = [site for site in chosen if sites.kinds[site].family == "fermion"]
@@ -55,7 +68,9 @@ def named_total(name: str, subscript: str | None, sites: Sites) -> Symbolic | No
     if subscript is None:
         chosen = [site for site, kind in enumerate(sites.kinds) if kind.family in _FAMILIES[name[0]]]
     else:
-        chosen = _listed_sites(subscript, len(sites))
+        chosen = (
+            _electron_sites(subscript, sites) if sites.electrons else _listed_sites(subscript, len(sites))
+        )
     if name.startswith("S"):
         summands = _spin_summands(name, chosen, sites)
     elif name == "N":

@@ -21,6 +21,7 @@ from ..._model.site_sums import Given, SiteSum, Symbolic
 from ..._numbers.numbers import ZERO, Number
 from ..._operators.local import word_adjoint
 from ..._operators.sites import Sites
+from ..._operators.spelling import with_lattice_sites
 from ..._operators.strings import PauliString, SiteString, words_of
 from ..._operators.terms import Terms
 from .product_expansion import Expansion, LetterProduct
@@ -115,8 +116,8 @@ def _formula(flip: Flip) -> str:
     if len(groups) == 1 and string.support.bit_count() == len(flip.sites) > 1:
         return "Π" + next(iter(groups))
     if set(groups) <= set("XYZ"):
-        return listing(repr(string).split(), " ")
-    return " times ".join(f"{factor} on {sites_text(sites)}" for factor, sites in groups.items())
+        return listing(with_lattice_sites(repr(string), flip.sites).split(), " ")
+    return " times ".join(f"{factor} on {sites_text(sites, flip.sites)}" for factor, sites in groups.items())
 
 
 def _name(flip: Flip, fermions: int) -> tuple[str, str]:
@@ -126,8 +127,8 @@ def _name(flip: Flip, fermions: int) -> tuple[str, str]:
     sites = flip.sites
     support = list(set_bits(x | z))
     families = {sites.kinds[site].family for site in support}
-    where = "" if len(support) == len(sites) else " on " + sites_text(support)
-    suffix = subscript(support) if where else ""
+    where = "" if len(support) == len(sites) else " on " + sites_text(support, sites)
+    suffix = subscript(support, sites) if where else ""
 
     if families == {"fermion"}:
         if not x and z == sites.fermions:

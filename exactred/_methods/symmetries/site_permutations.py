@@ -25,7 +25,7 @@ from ..._numbers.numbers import Number
 from ..._operators.sites import Sites
 from .product_expansion import Expansion, LetterProduct
 from .symmetry_kinds import Move
-from .wording import listing
+from .wording import listing, site_name
 
 Bonds = Mapping[tuple[int, int], float]  # how strongly each ordered pair of sites is coupled
 Choice = tuple[str, Permutation]  # a generator, after its kind: see `Move.kind`
@@ -36,6 +36,7 @@ _LARGEST_TABLE = 2 * 10**7
 _MOST_ELEMENTS = 20_000
 _MOST_ORDERINGS = 720  # of one product's Majorana operators; past this, it is only moved in its own order
 _LONGEST_BOND = 8  # a term on more sites says nothing about which are neighbours
+_SPIN_FLIP = "↑ ↔ ↓ on every electron"
 _LONGEST_FORMULA = 60  # characters of a permutation's cycles
 _SYMBOLS = {"translation": "T", "rotation": "C", "reflection": "R", "inversion": "I"}
 _MOST_MIRRORS = 4  # three for space, and one for spin; a group that needs more is that of no lattice
@@ -271,6 +272,25 @@ def _bonds(generators: Sequence[_Supports]) -> Bonds:
     return bonds
 
 
+def _cycles_text(images: Permutation, sites: Sites | None) -> str:
+    """Such as (0 3)(1 2). Electrons that move whole are one site each, and otherwise have arrows."""
+    if not (sites and sites.electrons):
+        return listing([f"({listing(cycle, ' ')})" for cycle in cycles_of(images)], "")
+    ups = sites.electrons
+    cycles = cycles_of(images)
+    if sorted(map(sorted, cycles)) == [[up, up + 1] for up in sorted(ups)]:
+        return _SPIN_FLIP
+    move_whole = all(images[up] in ups and images[up + 1] == images[up] + 1 for up in ups)
+    texts = []
+    for cycle in cycles:
+        text = listing([site_name(site, sites) for site in cycle], " ")
+        if not move_whole:
+            texts.append(f"({text})")
+        elif "↓" not in text:
+            texts.append(f"({text.replace('↑', '')})")
+    return listing(texts, "")
+
+
 def _named(group: PermutationGroup, bonds: Bonds, sites: Sites | None, fermions: int) -> list[Move]:
     """The chosen generators as moves, with names, symbols and formulas."""
     if not group.generators:
@@ -282,12 +302,14 @@ def _named(group: PermutationGroup, bonds: Bonds, sites: Sites | None, fermions:
     for kind, images in chosen:
         seen[kind] += 1
         number = str(seen[kind]) if totals[kind] > 1 else ""
-        formula = listing([f"({listing(cycle, ' ')})" for cycle in cycles_of(images)], "")
+        formula = _cycles_text(images, sites)
         if len(formula) > _LONGEST_FORMULA:
             formula = formula[: formula.index(")", 20) + 1] + "..."  # cut after a whole cycle
         if kind == "translation" and totals[kind] == 1:
             formula = f"the rotation of the ring {formula}"
         name = f"{kind} {number}".strip()
+        if formula == _SPIN_FLIP:
+            name = f"spin flip {number}".strip()
         symbol = _SYMBOLS.get(kind, kind) + number
         moves.append(Move(images, sites, fermions, kind, name=name, symbol=symbol, formula=formula))
     return moves

@@ -32,7 +32,7 @@ from ..._operators import terms
 from ..._operators.letters import local_product
 from ..._operators.local import Letter, LocalMatrix
 from ..._operators.sites import Sites
-from ..._operators.spelling import linear_text, spelled_terms
+from ..._operators.spelling import linear_text, spelled_terms, with_lattice_sites
 from ..._operators.strings import words_of
 from .conserved_sums import SumSearch
 from .symmetry_kinds import ConservedSum
@@ -147,7 +147,7 @@ class _Namer:
 
     def where(self, sites: Sequence[int]) -> str:
         """The end of a name, such as " on sites 0, 2". It is empty for all the sites."""
-        return "" if len(sites) == len(self.sites) else " on " + sites_text(sites)
+        return "" if len(sites) == len(self.sites) else " on " + sites_text(sites, self.sites)
 
     def family(self, *families: str) -> list[int]:
         """The sites of these families, ascending."""
@@ -198,7 +198,8 @@ class _Namer:
             # The first is the identity less the others.
             for levels in classes[1:]:
                 matrix = LocalMatrix(tuple((k, k, ONE) for k in levels))
-                name = f"projector onto {plural('level', len(levels))} {listing(levels)} of site {site}"
+                where = sites_text([site], self.sites)
+                name = f"projector onto {plural('level', len(levels))} {listing(levels)} of {where}"
                 projector = self.expansion.symbolic(local_product([(site, matrix)], self.sites))
                 self.offer(projector, name, "", derived=has_charge)
         for solution in solutions:
@@ -252,10 +253,11 @@ class _Namer:
         letter = "Sz" if spins else "n"
         noun = "Sz" if spins else "particle number"
         if len(sites) == 1:
-            self.offer(operator, f"{letter}{sites[0]}", f"{letter}{sites[0]}")
+            name = with_lattice_sites(f"{letter}{sites[0]}", self.sites)
+            self.offer(operator, name, name)
         elif values == {ONE}:
-            symbol = ("Sz" if spins else "N") + subscript(sites)
-            self.offer(operator, noun + where, symbol, f"Σ {letter} over {sites_text(sites)}")
+            symbol = ("Sz" if spins else "N") + subscript(sites, self.sites)
+            self.offer(operator, noun + where, symbol, f"Σ {letter} over {sites_text(sites, self.sites)}")
         elif values == {ONE, -ONE} and not where:
             self.offer(operator, f"staggered {noun}", "")
         else:
@@ -286,6 +288,8 @@ class _Namer:
                     weights[down] = rational(-1, 2)
                 self.spin = (x, y, self.one_site("n", weights))
                 where = f"over the pairs (↑, ↓) = {listing(pairs, ' ')}"
+                if pairs == [(up, up + 1) for up in sorted(self.sites.electrons)]:
+                    where = "over the electrons"
                 self.offer(x, "total Sx", "Sx", f"Σ (c†↑ c↓ + c†↓ c↑)/2 {where}")
                 self.offer(y, "total Sy", "Sy", f"Σ (c†↑ c↓ − c†↓ c↑)/2i {where}")
                 return
