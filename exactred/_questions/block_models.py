@@ -87,7 +87,7 @@ class BlockModel(LinearModel):
 
     @cached_property
     def _sites_at_cutoff(self) -> list[int]:
-        return [boson.site for boson in self._bosons if self._touches(boson)]
+        return [boson.number for boson in self._bosons if self._touches(boson)]
 
     def _printed_cutoff(self) -> str | None:
         return self.cutoff  # which needs no minimal model

@@ -366,7 +366,7 @@ class Correlation(Result):
         return self._full_state is None or self._full_state.touches(boson)
 
     def _watch_cutoffs(self, run: Run) -> None:
-        bosons = [boson for boson in self._bosons if boson.has_edge and boson.site in self._sites_at_cutoff]
+        bosons = [boson for boson in self._bosons if boson.has_edge and boson.number in self._sites_at_cutoff]
         if bosons:
             projectors = [boson.top for boson in bosons] + [boson.edge for boson in bosons]
             state = self._full_state

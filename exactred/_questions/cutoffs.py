@@ -124,7 +124,7 @@ class TopWeight(NamedTuple):
 
     def text(self) -> str:
         boson = self.boson
-        where = f"of site {boson.site} (cut off at {boson.levels})"
+        where = f"of site {boson.number} (cut off at {boson.levels})"
         if boson.depth == 1:
             return f"the top level {where} holds {_share_text(self.on_top)}"
         return f"the top {boson.depth} levels {where} hold {_share_text(self.on_top)}"

@@ -166,7 +166,7 @@ class Eigenstate(Result, EnergyLevel):
             0.25
         """
         weights = self._find_weights() if self._weights is None else self._weights
-        return {weight.boson.site: weight.on_top for weight in weights}
+        return {weight.boson.number: weight.on_top for weight in weights}
 
     def _touches(self, boson: WatchedBoson) -> bool:
         # The eigenvectors are polynomials in H applied to the seeds, so they stay where H can take those.

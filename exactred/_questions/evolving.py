@@ -112,7 +112,7 @@ def checked_weights(
     `watched` has the values of each boson's top projector, and then of each one's edge.
     """
     if watched is None:
-        sites = sites_text([boson.site for boson in bosons])
+        sites = sites_text([boson.number for boson in bosons])
         warn(
             f"the cut-off of {sites} may have decided this answer: {_NOT_WORKED_OUT}, as the reachable space"
             " is too large. List the top level's projector in observables=, or compare with more levels.",
@@ -283,7 +283,7 @@ class EvolvingResult(Result):
 
     def _simulate_and_watch(self, run: Run, operators: Sequence[Any], *, needs_states: bool) -> Simulated:
         """As `_simulate`, with the weights at the cut-offs, and a warning if they matter."""
-        bosons = [boson for boson in self._bosons if boson.has_edge and boson.site in self._sites_at_cutoff]
+        bosons = [boson for boson in self._bosons if boson.has_edge and boson.number in self._sites_at_cutoff]
         if not bosons:
             return self._simulate(run, operators, needs_states=needs_states)
         projectors = [boson.top for boson in bosons] + [boson.edge for boson in bosons]
@@ -332,7 +332,7 @@ class EvolvingResult(Result):
         columns = self._model_for(run)._measure_projectors(run, [boson.top for boson in self._bosons])
         if columns is None:
             raise LimitError(f"{_NOT_WORKED_OUT}. Reduce the system with no observables= for that.")
-        return {boson.site: np.clip(column, 0, 1) for boson, column in zip(self._bosons, columns)}
+        return {boson.number: np.clip(column, 0, 1) for boson, column in zip(self._bosons, columns)}
 
     @naming_its_arguments
     def evolve(

@@ -129,7 +129,7 @@ class Levels(Result):
         """
         weights = {}
         for boson in self._bosons:
-            weights[boson.site] = np.clip(self._reduced._measured(boson.top, self._vectors), 0, 1)
+            weights[boson.number] = np.clip(self._reduced._measured(boson.top, self._vectors), 0, 1)
         return weights
 
     @property

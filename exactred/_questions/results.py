@@ -230,7 +230,7 @@ class Result(ABC):
 
     @cached_property
     def _sites_at_cutoff(self) -> list[int]:
-        return [boson.site for boson in self._bosons if self._touches(boson)]
+        return [boson.number for boson in self._bosons if self._touches(boson)]
 
     @property
     def touches_cutoff(self) -> bool:
@@ -254,7 +254,7 @@ class Result(ABC):
         weights = self._summary_weights() if self.touches_cutoff else None
         if not weights:
             return None
-        return {weight.boson.site: weight.on_top for weight in weights}
+        return {weight.boson.number: weight.on_top for weight in weights}
 
     def _cutoff_sentence(self, sites: str) -> str:
         """What the cut-off of these sites means for this result."""

@@ -419,7 +419,7 @@ class SteadyStates(ProtectingResult):
         """
         start = self._required_start(state, floats)
         weights = self._summary_weights() if start is self._only_start else None
-        return {weight.boson.site: weight.on_top for weight in weights or self._weights(start)}
+        return {weight.boson.number: weight.on_top for weight in weights or self._weights(start)}
 
     def _weights(self, start: Operand | None) -> list[TopWeight]:
         """Floating, so that a remark on the cut-off does not wait for the exact state."""

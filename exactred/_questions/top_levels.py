@@ -107,6 +107,7 @@ class WatchedBoson:
 
     def __init__(self, lattice: _BosonMoves, site: int) -> None:
         self.site = site
+        self.number = lattice.sites.places[site][0]  # as users count, to whom an electron is one site
         self.levels = lattice.sites.levels[site]
         self._lattice = lattice
 

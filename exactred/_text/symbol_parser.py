@@ -29,9 +29,10 @@ from .typography import greek_name, typed
 from .values import CONSTANT, Affine
 
 _NAMES_SPINS = re.compile(r"[↑↓]|[,_{ ](?:up|down|dn)\b|[cdfn][†^{} ]*_ *\{[^{}]*(?:σ|sigma)")
-# An operator with its site in plain text, such as n0, c†1, Z(2) or |0><1|3.
+# An operator with its site in plain text, such as n0, n0↑, c†1, Z(2) or |0><1|3.
 _PLAIN_FACTOR = re.compile(
     r"(?:Pauli)?(S[xyzpm]|adag|cdag|[acnXYZxyz]|\|[0-9]+><[0-9]+\|)\^?(†?)[_{(\[ ]*([0-9]+)[ \])}]*"
+    r"(?:_?(up|down|dn|↑|↓))?"
 )
 _LOST_SHIFT = re.compile(r"_([i-n])([-+][0-9])(?![0-9./])( +[^\W\d]\w*_)?")
 _NEEDS_SITE = (
@@ -151,17 +152,18 @@ class SymbolParser(Parser):
 
     def _atom(self) -> Affine:
         token = self._next
+        if self.numbering.electrons and token.text and not _PLAIN_FACTOR.sub("", token.text):
+            return self._on_lattice(self._take().text)
         if token.kind == "symbol" or (token.kind == "name" and self._is_symbol(token.text)):
             return self._symbol(split_symbol(self._take().text))
-        if self.numbering.electrons and not _PLAIN_FACTOR.sub("", token.text) and token.text:
-            return self._on_lattice(self._take().text)
         return super()._atom()
 
     def _on_lattice(self, text: str) -> Affine:
         """Among electrons, n0 is n_0: the number counts the lattice's sites, and not their fermions."""
         product = Affine.scalar(rational(1))
-        for letter, dagger, number in _PLAIN_FACTOR.findall(text):
-            product = self._times(product, "*", self._symbol(split_symbol(f"{letter}{dagger}_{number}")))
+        for letter, dagger, number, spin in _PLAIN_FACTOR.findall(text):
+            symbol = split_symbol(f"{letter}{dagger}_{{{number},{spin}}}")
+            product = self._times(product, "*", self._symbol(symbol))
         return product
 
     def _is_symbol(self, name: str) -> bool:

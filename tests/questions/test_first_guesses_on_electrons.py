@@ -20,6 +20,7 @@ def matrix(text, sites):
         ("n0 - n1", "electron*2", "n0 + n1 - n2 - n3", "fermion*4"),
         ("n0n1", "electron*2", "(n0 + n1)*(n2 + n3)", "fermion*4"),
         ("n(1) + n[1] + n_1 + n_{1}", "electron*2", "4*(n2 + n3)", "fermion*4"),
+        ("n0↑ n0_down + cdag1up c0dn", "electron*2", "n0 n1 + cdag2 c1", "fermion*4"),
         ("Sz1", "electron*2", "(n2 - n3)/2", "fermion*4"),
         ("Sz2 + X2 Z3", "electron*2,qubit*2", "Sz4 + X4 Z5", "fermion*4,qubit*2"),
         ("a1 + a†1^2 + adag1 n0", "electron,boson-3", "a2 + adag2^2 + adag2*(n0 + n1)", "fermion*2,boson-3"),
@@ -140,3 +141,8 @@ def test_a_certificate_is_tied_to_a_label_in_words():
     certificate = er.orbit(model, "1001").certificate()
     assert er.verify(certificate, model=model, state="up,down")
     assert not er.verify(certificate, model=model, state="down,down")
+
+
+def test_the_cut_off_names_the_boson_as_the_user_did():
+    model = er.Model.parse("g*n0*(a1 + adag1)", sites="electron,boson-3")
+    assert "site 1" in er.orbit(model, "up,0").cutoff

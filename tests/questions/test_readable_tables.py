@@ -32,7 +32,7 @@ def test_a_spin_labelled_by_m_is_told_the_convention(label):
 @pytest.mark.parametrize(
     ("guess", "cure"),
     [
-        (lambda: er.orbit(er.models.hubbard(2), "↑↓"), "two sites: up, then down"),
+        (lambda: er.orbit(er.models.hubbard(2), "xy"), "two sites: up, then down"),
         (lambda: er.Model.parse("Sx0 Sx1", sites="spin-1"), r'as in "spin-1\*4"'),
         (lambda: er.orbit("ring.toml", "0"), "er.load"),
     ],
