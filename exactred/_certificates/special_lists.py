@@ -114,7 +114,8 @@ def special_certificate(
             "a term is a multiple of the identity at some value, and the certificate has no place for that."
             " Certify er.lie_algebra at each value, or make the terms traceless."
         )
-    stated: dict[str, Any] = {"family": {"parameter": name, "roles": family.roles}}
+    roles = [(role.group, role.power) for role in family.roles]
+    stated: dict[str, Any] = {"family": {"parameter": name, "roles": roles}}
     levels: dict[str, Any] = {}
     if isinstance(subject, Problem):
         stated["states"], levels = states_and_levels(subject)

@@ -4,13 +4,15 @@ The methods give irreducible polynomials, each with the dimension at its roots. 
 and turns those polynomials into a list of exact numbers.
 """
 
+import math
 from concurrent.futures import Executor
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple, Unpack
 
-from .._arithmetic.polynomials import ascending
-from .._base.errors import InputError, require_choice
+from .._arithmetic.polynomials import Polynomial, ascending
+from .._base.errors import InputError, LimitError, require_choice
 from .._base.jobs import Progress, job, report
 from .._base.text import latex_name, shorten, whole_number, wrong_type
 from .._certificates.certificate import Certificate
@@ -20,15 +22,17 @@ from .._float_rules.float_record import FloatRecord
 from .._methods.orbits.finite_orbits import holding_orbit
 from .._methods.orbits.orbit_spaces import ClosureSpace
 from .._methods.problem import Problem, pose
-from .._methods.special.closure_drops import closure_drops
+from .._methods.special.closure_drops import closure_drops, closure_modulo
 from .._methods.special.cyclic_drops import cyclic_drops
 from .._methods.special.families import ClosureFamily, Drops, algebra_family, lie_family, state_family
+from .._methods.special.substitutions import AngleSubstitution, PowerSubstitution, substitution_for
 from .._model.model import Model
 from .._model.points import by_parameter, some_values
-from .._numbers.numbers import Number, from_real_roots, from_root
+from .._numbers.half_angles import multiple_of_pi
+from .._numbers.numbers import ONE, ZERO, from_real_roots, from_root, rational
 from .._numbers.printing import power_text, sum_text, sympy_latex
 from .._numbers.roots import Root
-from .._operators.factors import is_function, kind_of, names_in
+from .._operators.spelling import linear_text
 from .._systems.given_models import Reading, as_model
 from .cutoffs import orbit_touches
 from .doubts import warn_if_rounded
@@ -51,7 +55,7 @@ _LONGEST_POLYNOMIAL = 70  # characters: a longer one is named by its degree
 
 
 class _Value(NamedTuple):
-    root: Root
+    root: Root | None  # of the variable u. None is the angle π, where u is infinite.
     dim: int
 
 
@@ -78,6 +82,19 @@ def _value_text(root: Root, name: str) -> str:
     return f"{name} ≈ {_decimal(root)}, a root of {_polynomial_text(root, name)}"
 
 
+def _angle(root: Root | None, substitution: AngleSubstitution) -> Any:
+    """The parameter's value as sympy."""
+    import sympy
+
+    unit = sympy.Rational(substitution.unit) * (sympy.pi if substitution.has_pi else 1)
+    if root is None:
+        return sympy.pi / unit
+    multiple = multiple_of_pi(root)
+    if multiple is not None:
+        return sympy.Rational(multiple) * sympy.pi / unit
+    return 2 * sympy.atan(from_root(root).to_sympy(), evaluate=False) / unit
+
+
 class SpecialValues(Result):
     """The real values of one parameter at which a dimension drops. `er.special_values` returns it.
 
@@ -87,8 +104,16 @@ class SpecialValues(Result):
     _brief = ("parameter", "of", "generic_dim", "count")
 
     def __init__(
-        self, subject: Model | Problem, name: str, of: str, family: ClosureFamily, found: Drops
+        self,
+        subject: Model | Problem,
+        name: str,
+        of: str,
+        family: ClosureFamily,
+        found: Drops,
+        substitution: PowerSubstitution | AngleSubstitution,
+        dim_at_pi: int | None,
     ) -> None:
+        self._substitution = substitution
         self._about = subject
         self._name = name
         self._of = of
@@ -99,6 +124,10 @@ class SpecialValues(Result):
             report("real roots", done, len(found.drops))
             dims.update((root, drop.dim) for root in drop.polynomial.roots() if root.is_real)
         rising = [_Value(root, dims[root]) for root in ascending(dims)]
+        if isinstance(substitution, PowerSubstitution):
+            rising = [value for value in rising if value.root and substitution.allows(value.root)]
+        if dim_at_pi is not None and dim_at_pi < found.level:
+            rising.append(_Value(None, dim_at_pi))
         self._roots = sorted(rising, key=lambda value: value.dim)
 
     @property
@@ -132,14 +161,60 @@ class SpecialValues(Result):
         """How many values are listed."""
         return len(self._roots)
 
+    @property
+    def _is_plain(self) -> bool:
+        """Whether the model is a polynomial in the parameter itself."""
+        substitution = self._substitution
+        if isinstance(substitution, AngleSubstitution):
+            return False
+        return not (substitution.has_root or substitution.has_pole)
+
     @cached_property
-    def _numbers(self) -> tuple[tuple[Number, int], ...]:
-        numbers = from_real_roots(value.root for value in self._roots)
+    def _numbers(self) -> tuple[tuple[Any, int], ...]:
+        if isinstance(self._substitution, AngleSubstitution):
+            return tuple((_angle(root, self._substitution), dim) for root, dim in self._roots)
+        numbers = from_real_roots(value.root for value in self._roots if value.root)
+        if self._substitution.has_root:
+            numbers = [number * number for number in numbers]
         return tuple(zip(numbers, (value.dim for value in self._roots)))
 
+    def _short_form(self, root: Root | None) -> tuple[Any, str]:
+        """The parameter's value as sympy, or None if that is long, and its first digits."""
+        substitution = self._substitution
+        if isinstance(substitution, AngleSubstitution):
+            if root is None or root.degree <= 2 or multiple_of_pi(root) is not None:
+                angle = _angle(root, substitution)
+                return angle, f"{float(angle):.10g}"
+            share = math.atan(float(root.ball(64).real)) / (math.pi / 2)
+            return None, f"{share * float(_angle(None, substitution)):.10g}"
+        assert root is not None
+        power = 2 if substitution.has_root else 1
+        exact = (from_root(root) ** power).to_sympy() if root.degree <= 2 else None
+        return exact, f"{float(root.ball(64).real ** power):.10g}"
+
+    def _value_line(self, root: Root | None) -> str:
+        name = shorten(self._name)
+        substitution = self._substitution
+        if root and isinstance(substitution, PowerSubstitution) and not substitution.has_root:
+            return _value_text(root, name)
+        exact, decimal = self._short_form(root)
+        if exact is not None:
+            return f"{name} = {exact}" if exact.is_Rational else f"{name} = {exact} ≈ {decimal}"
+        assert root is not None
+        variable = f"sqrt({name})"
+        if isinstance(substitution, AngleSubstitution):
+            half = linear_text(
+                [(rational(substitution.unit / 2), f"pi*{name}" if substitution.has_pi else name)]
+            )
+            variable = f"tan({half})"
+        return f"{name} ≈ {decimal}, where u = {variable} is a root of {_polynomial_text(root, 'u')}"
+
     @property
-    def values(self) -> list[tuple[Number, int]]:
-        """Pairs (exact value, dimension there), by rising dimension and then by rising value."""
+    def values(self) -> list[tuple[Any, int]]:
+        """Pairs (exact value, dimension there), by rising dimension and then by rising value.
+
+        A value is a `Number`. An angle is sympy, and lies in the period around 0, which has its upper end.
+        """
         return list(self._numbers)
 
     @property
@@ -151,8 +226,14 @@ class SpecialValues(Result):
         """A proof of the dimension at each value, and that none is left out.
 
         Raises:
-            LimitError: A term of a Lie algebra can become a multiple of the identity other than 0.
+            LimitError: A term of a Lie algebra can become a multiple of the identity other than 0. Or the
+                parameter is inside a function.
         """
+        if not self._is_plain:
+            raise LimitError(
+                f"this list has no certificate, as the model is no polynomial in {shorten(self._name)}."
+                " The library has proved it, but the independent checker cannot."
+            )
         return special_certificate(self._about, self._name, self._of, self._family, self._found)
 
     def to_latex(self) -> str:
@@ -160,9 +241,8 @@ class SpecialValues(Result):
         name = latex_name(self._name)
         lines = [rf"{name} & \dim \\ \hline"]
         for root, dim in self._roots:
-            value = (
-                rf"\approx {_decimal(root)}" if root.degree > 2 else sympy_latex(from_root(root).to_sympy())
-            )
+            exact, decimal = self._short_form(root)
+            value = rf"\approx {decimal}" if exact is None else sympy_latex(exact)
             lines.append(rf"{value} & {dim} \\")
         relation = "" if self.generic_dim == self.complete_below else r"\geq "
         lines.append(rf"\text{{otherwise}} & {relation}{self.complete_below}")
@@ -183,6 +263,13 @@ class SpecialValues(Result):
         """At how many values the dimension drops, in words."""
         values = counted(self.count, "real value") if self.count else "no real value"
         drop = f"the size drops below {self.complete_below} at {values} of {shorten(self._name)}"
+        if isinstance(self._substitution, AngleSubstitution):
+            end = _angle(None, self._substitution)
+            drop += f" in the period ({-end}, {end}]"
+        elif not self._is_plain:
+            drop += ", among those where the model is defined"
+        if not self._is_plain:
+            drop += "\nthe list is proved complete, but has no certificate"
         return f"{drop}\n{_MEANINGS[self.of]}"
 
     def _figures(self) -> dict[str, Any]:
@@ -193,7 +280,7 @@ class SpecialValues(Result):
         least, most = self.generic_bounds
         lines = []
         for root, dim in self._roots[:_SHOWN_LINES]:
-            lines.append(f"dimension {dim} at {_value_text(root, shorten(self._name))}")
+            lines.append(f"dimension {dim} at {self._value_line(root)}")
         if self.count > _SHOWN_LINES:
             lines.append(f"... {self.count} in all")
         rows = self._rows_of(self._attributes("parameter", "of", "floats"))
@@ -212,20 +299,12 @@ class SpecialValues(Result):
         return rf"{least} \leq \dim_{{\mathrm{{generic}}}} \leq {most}"
 
 
-def _require_polynomial_in(model: Model, name: str) -> None:
-    for monomial in model.monomials.values():
-        for factor in filter(is_function, monomial):
-            if name in names_in([factor]):
-                cure = f"Write the model with a name such as u in place of {shorten(factor)}, and ask for u."
-                if kind_of(factor) in ("cos", "sin"):
-                    cure = (
-                        "Multiply the model by 1 + u^2, where u is the tangent of half the angle, so that"
-                        " cos is 1 - u^2 and sin is 2*u, and ask for u. That leaves out the angle pi."
-                    )
-                raise InputError(
-                    f"special values need a polynomial in {shorten(name)}, and the model has"
-                    f" {shorten(factor)}. {cure}"
-                )
+def _dim_at_pi(model: Model, of: str, family: ClosureFamily, substitution: AngleSubstitution) -> int:
+    """The dimension at the one angle that u leaves out."""
+    roles = substitution.turned
+    turned = lie_family(model, roles) if of == "lie" else replace(family, roles=roles)
+    closure = closure_modulo(turned, Polynomial([ZERO, ONE]))
+    return 0 if closure is None else closure.dim
 
 
 def _with_others_fixed(model: Model, name: str, at: Any, of: str, floats: str | None) -> Model:
@@ -260,7 +339,8 @@ def special_values(
 
     Args:
         model: A `Model`, text, one operator, or a list or a dict of terms.
-        parameter: The name of the one that varies. It may enter through products and powers.
+        parameter: The name of the one that varies. It may enter through products and powers, with
+            1/x and sqrt(x) among them, or else as an angle, as in exp(i*phi) and cos(phi/2).
         state: The initial state, for a cyclic subspace or an orbit. The default is the model's own. For an
             orbit, a tuple is several states.
         of: "cyclic" for the span of ψ, Hψ, H²ψ, ..., or else "orbit", "algebra" or "lie".
@@ -291,30 +371,34 @@ def special_values(
     if not isinstance(parameter, str) and not getattr(parameter, "is_Symbol", False):
         raise wrong_type(parameter, "the name of a parameter")
     (name,) = by_parameter({parameter: None}, model.parameters)
-    _require_polynomial_in(model, name)
     if at_most is not None:
         at_most = whole_number(at_most, "at_most", 1)
     if of in ("algebra", "lie") and state is not None:
         raise InputError(f'the {SPACES[of]} has no state. Leave it out, or ask for of="orbit".')
     model = _with_others_fixed(model, name, at, of, floats)
+    substitution = substitution_for(model._parameters, name)
+    roles = substitution.roles
     subject: Model | Problem = model
     found: Drops
     with job(progress, executor):
         if of in ("algebra", "lie"):
             model._require_finite(f'er.special_values with of="{of}"')
-            family = algebra_family(model, name) if of == "algebra" else lie_family(model, name)
+            family = algebra_family(model, roles) if of == "algebra" else lie_family(model, roles)
         else:
             states = listed_states(state, model._dim)
             subject = problem = pose(holding_orbit(model, states, floats), states, floats)
             if of == "cyclic":
                 problem.single()  # refuses several states before the orbit is sought
-            family, weights = state_family(problem, name)
+            family, weights = state_family(problem, roles)
         if of == "cyclic" and len(family.maps) > 1:
             raise InputError(
                 "a cyclic subspace needs algebraic coefficients, and only some of these hold pi. Write the"
                 ' model with angular frequencies, or ask for of="orbit".'
             )
         found = cyclic_drops(family, weights, at_most) if of == "cyclic" else closure_drops(family, at_most)
-        result = SpecialValues(subject, name, of, family, found)
+        dim_at_pi = None
+        if isinstance(substitution, AngleSubstitution):
+            dim_at_pi = _dim_at_pi(model, of, family, substitution)
+        result = SpecialValues(subject, name, of, family, found, substitution, dim_at_pi)
     warn_if_rounded(result.floats, "the special values", at_point=True)
     return result

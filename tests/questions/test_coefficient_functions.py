@@ -161,7 +161,7 @@ def test_files_keep_functions(make, tmp_path):
         (lambda: P("cos(a + b)*Z0").fixed({"a": "pi/3"}), "values for all of a, b"),
         (lambda: er.steady_states(L("2*pi*nu*X0", ["Sm0"]), {"nu": 1}), "angular frequencies"),
         (lambda: er.special_values(P("pi*Z0 + h*X0 + Z0"), "h", "0", of="cyclic"), "angular frequencies"),
-        (lambda: er.special_values(ring(), "phi", "100"), "tangent of half"),
+        (lambda: er.special_values(P("exp(x)*X0 + Z0"), "x", "0"), "such as u in place"),
         (lambda: er.cyclic_sum(ring(), "100"), "points="),
         (lambda: er.reduce(L(None, ["cos(x)*Sm0 + sin(x)*Sm1"]), "01").steady_formula("Z0"), "with at="),
         (lambda: P("cos(w*t)*X0"), "looks like the time"),

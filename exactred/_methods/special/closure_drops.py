@@ -95,7 +95,7 @@ def closure_modulo(family: ClosureFamily, factor: Polynomial) -> Closure | None:
         rows.append([ONE if column == power - 1 else ZERO for column in range(degree - 1)] + [-value])
     companion = ExactMatrix.of(rows)
     powers = [ExactMatrix.identity(degree)]
-    for _ in range(max(role.power for role in family.roles)):
+    for _ in range(max(map(max, family.maps))):
         powers.append(companion @ powers[-1])
 
     maps = [SparseMatrix.from_dense(companion).kron(SparseMatrix.identity(family.split.class_count))]
@@ -179,7 +179,7 @@ def _is_generic(family: ClosureFamily, words: Words) -> bool:
     of more values than its degree.
     """
     degrees = _degrees(family, words.steps)
-    degree = sum(degrees) + max(degrees) + max(role.power for role in family.roles)
+    degree = sum(degrees) + max(degrees) + max(map(max, family.maps))
     if degree > _FEW_VALUES:
         return False
     # These are the starts as they are: leaving one out could hide that minor.

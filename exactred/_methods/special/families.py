@@ -32,7 +32,7 @@ from ..._model.operators import Operator, as_matrix
 from ..._model.pauli import PauliSum
 from ..._numbers.fields import Field, join
 from ..._numbers.integers import Array
-from ..._numbers.numbers import ZERO, Number
+from ..._numbers.numbers import ZERO, Number, rational
 from ..._numbers.primes import Place, places
 from ..._operators.parameters import MonomialKey, Parameters, monomial_key
 from ..._operators.strings import IDENTITY
@@ -48,10 +48,14 @@ _TRIAL_VALUES = (314_159, 271_829)
 
 
 class Role(NamedTuple):
-    """A generator's group, and the power of g that multiplies it there."""
+    """A generator's group, and the power of g that multiplies it there.
+
+    A further factor is the polynomial in g whose coefficients are `weights`, from the constant on.
+    """
 
     group: int
     power: int
+    weights: tuple[int, ...] = (1,)
 
 
 class Drop(NamedTuple):
@@ -96,7 +100,11 @@ def _grouped(roles: Sequence[Role], items: Sequence[Any]) -> list[dict[int, Any]
     """For each group, its generators' items by their power."""
     groups: list[dict[int, Any]] = [{} for _ in range(1 + max(role.group for role in roles))]
     for role, item in zip(roles, items):
-        groups[role.group][role.power] = item
+        terms = groups[role.group]
+        for power, weight in enumerate(role.weights, start=role.power):
+            if weight:
+                summand = item if weight == 1 else item * rational(weight)
+                terms[power] = terms[power] + summand if power in terms else summand
     return groups
 
 
@@ -190,21 +198,17 @@ def _independent_columns(vectors: Array, among: Array, place: Place) -> list[int
     return [int(among[pivot]) for pivot in eliminate(vectors[:, among], place.prime)[1]]
 
 
-def _roles(model: Model, name: str) -> list[Role]:
-    return list(roles_of(model._parameters, name).values())
-
-
-def state_family(problem: Problem, name: str) -> tuple[ClosureFamily, Array]:
+def state_family(problem: Problem, roles: list[Role]) -> tuple[ClosureFamily, Array]:
     """For an orbit or a cyclic subspace. The second item has the squared norm of each class's vector."""
     space = ClosureSpace(problem, choose_frame(problem))
     closure = space.closure
     starts = [closure.starts.columns([index]) for index in range(closure.starts.shape[1])]
-    return ClosureFamily(space.frame, closure, _roles(problem.model, name), starts), space.weights
+    return ClosureFamily(space.frame, closure, roles, starts), space.weights
 
 
-def algebra_family(model: Model, name: str) -> ClosureFamily:
+def algebra_family(model: Model, roles: list[Role]) -> ClosureFamily:
     closure = enumerate_algebra(model, direct=False)
-    return ClosureFamily(BasisFrame(model.dim**2), closure, _roles(model, name), [closure.starts])
+    return ClosureFamily(BasisFrame(model.dim**2), closure, roles, [closure.starts])
 
 
 def _scalar_and_rest(operator: Operator, model: Model) -> tuple[Number, dict[Any, Number]]:
@@ -232,9 +236,8 @@ def _scalar_where(terms: dict[int, Operator], model: Model) -> tuple[Polynomial,
     return common, Polynomial(scalars)
 
 
-def lie_family(model: Model, name: str) -> ClosureFamily:
+def lie_family(model: Model, roles: list[Role]) -> ClosureFamily:
     """The starts are the groups, but for those that are multiples of the identity at every g."""
-    roles = _roles(model, name)
     groups = _grouped(roles, list(model._scaled.operators.values()))
     groups = [terms for terms in groups if not all(operator.is_scalar for operator in terms.values())]
     if not groups:
