@@ -8,7 +8,7 @@ positive. Those of each factor of G's characteristic polynomial give the conditi
 import random
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..._arithmetic.matrices import ExactMatrix
 from ..._closure.closure import close
@@ -20,6 +20,13 @@ _MOST_MODES = 12
 _HIGHEST_DEGREE = 4
 _TRIAL_POINTS = 64
 _TRIAL_OCTAVES = 6
+
+
+class _Product(NamedTuple):
+    """sign·Π factor^power, where each power is 1 or 2."""
+
+    sign: Any
+    powers: dict[Any, int]
 
 
 def trial_points(names: Sequence[str]) -> Iterator[dict[str, Fraction]]:
@@ -50,12 +57,67 @@ def _hurwitz_minors(coefficients: list[Any]) -> list[Any]:
     return [*minors, coefficients[-1]]
 
 
-def _positive_part(expression: Any) -> Any:
-    """The product of its distinct factors with its sign, each once or squared."""
+def _positive_part(expression: Any) -> _Product:
+    """Its sign and its distinct factors, each once or squared."""
     import sympy
 
     number, factors = sympy.factor_list(expression)
-    return sympy.Mul(sympy.sign(number), *(factor ** (2 - power % 2) for factor, power in factors))
+    return _Product(sympy.sign(number), {factor: 2 - power % 2 for factor, power in factors})
+
+
+def _is_positive(factor: Any, positive: set[Any], nonzero: set[Any]) -> bool:
+    """Whether no term can be negative and one cannot be 0, given these positive and nonzero symbols."""
+    if factor.is_number:
+        return bool(factor.is_positive)
+    terms = factor.as_poly(*factor.free_symbols)
+    has_positive_term = False
+    for powers, coefficient in terms.terms():
+        used = {symbol: power for symbol, power in zip(terms.gens, powers) if power}
+        odd = {symbol for symbol, power in used.items() if power % 2}
+        if not coefficient.is_positive or not odd <= positive:
+            return False
+        has_positive_term |= used.keys() <= nonzero
+    return has_positive_term
+
+
+def _given(product: _Product, others: list[_Product]) -> _Product:
+    """A product that has the same sign wherever the others are positive."""
+    sign = product.sign
+    powers = dict(product.powers)
+    nonzero: set[Any] = set()
+    positive = set()
+    for other in others:
+        nonzero.update(other.powers)
+        odd = [factor for factor, power in other.powers.items() if power == 1]
+        if len(odd) == 1 and other.sign == 1:
+            positive.update(odd)
+        if odd and all(powers.get(factor) == 1 for factor in odd):
+            sign *= other.sign
+            powers = {factor: power for factor, power in powers.items() if factor not in odd}
+    kept = {}
+    for factor, power in powers.items():
+        if not (power == 2 and factor in nonzero) and not _is_positive(factor, positive, nonzero):
+            kept[factor] = power
+    return _Product(sign, kept)
+
+
+def fewest_conditions(expressions: list[Any]) -> list[Any]:
+    """Inequalities that hold just if all these polynomials are positive, without what the others imply.
+
+    Each step shortens one of them by the others as they then stand, and so keeps the region.
+    """
+    import sympy
+
+    products = [_positive_part(expression) for expression in expressions]
+    before = None
+    while products != before:
+        before = products[:]
+        for index in reversed(range(len(products))):
+            products[index] = _given(products[index], products[:index] + products[index + 1 :])
+    conditions = []
+    for sign, powers in products:
+        conditions.append(sympy.Mul(sign, *(factor**power for factor, power in powers.items())) > 0)
+    return [condition for condition in conditions if condition != sympy.true]
 
 
 def _with_conjugate_roots(expression: Any) -> Any:
@@ -103,11 +165,12 @@ def stability_conditions(
         # These roots come in pairs ±z, so at best they oscillate. The roots of such an f are imaginary and
         # simple just if those of f + f′ are on the left.
         tested.append(paired + paired.diff())
-    conditions = []
+    minors = []
     for monic in tested:
         if monic.degree() > _HIGHEST_DEGREE:
             return None
-        conditions += [_positive_part(minor) > 0 for minor in _hurwitz_minors(monic.all_coeffs())]
+        minors += _hurwitz_minors(monic.all_coeffs())
+    conditions = fewest_conditions(minors)
     if sympy.false in conditions:
         return None  # they ask for more than is needed, as of a mode that the state does not excite
-    return [condition for condition in dict.fromkeys(conditions) if condition != sympy.true]
+    return conditions
