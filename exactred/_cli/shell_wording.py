@@ -14,7 +14,6 @@ _PHRASES = {
     r'\b(?:sites|wires|order|compare)=(?:"[^"]*"|\[[^]]*\]|\w+),? or (?=--)': "",
     r"(?:(?<= )\.[\w.]+|\b\w+\((?:operator|target)?\)),? or (?=--)": "",
     r"as in er\.reduce\(model, sector, state\), or with": "with",
-    r"as in er\.reduce\(system, observables='Z0'\)\.modes\(at\), or with": "with",
     r"at_most=(\d+) or less \(--at-most in the command\)": r"--at-most \1 or less",
     r" The command takes --broadening or --lines\.": "",
     r"er\.limits\((memory|digits|seconds)=\.\.\.\)": r"--max-\1",

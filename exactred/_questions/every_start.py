@@ -30,7 +30,7 @@ from .doubts import warn_if_rounded
 from .formulas import SteadyFormula
 from .linear_models import LinearModel
 from .linear_sources import floating_rates
-from .modes import Modes, exact_generator, reliable_spectrum
+from .modes import ALL, SEEN, Modes, exact_generator, reliable_spectrum
 from .operator_spaces import OperatorSpace
 from .steady_states import state_needed
 
@@ -87,7 +87,8 @@ class ObservableEquations(OperatorSpace):
 
         space, model = self._of_one(operator)
         names = self._system.parameters
-        values = read_some_values(at, names, self._system._reader(floats or self._floats))
+        of_system, _ = model._split_point(at, [])
+        values = read_some_values(of_system, names, self._system._reader(floats or self._floats))
         trials = islice(trial_points([name for name in names if name not in values]), _TRIALS)
         if not any(_conserves_only_trace(space, values | trial) for trial in trials):
             raise state_needed(_MAY_DEPEND)
@@ -128,6 +129,7 @@ class ObservableEquations(OperatorSpace):
     def _average_of(self, operator: Any, at: Any) -> Any:
         space, model = self._of_one(operator)
         value = model.average("O", at)  # which checks the point, and warns of cut-offs
+        at, _ = model._split_point(at, [])
         if not _conserves_only_trace(space, at):
             raise state_needed(_MAY_DEPEND)
         if self._system.model._unbounded:
@@ -179,4 +181,6 @@ class ObservableEquations(OperatorSpace):
         with job(progress, None):
             exact = exact_generator(parameters, self._space.terms, at)
             spectrum = reliable_spectrum(exact.to_scipy(), lambda: exact, count)
-        return Modes(self, self.dim, spectrum, count, None)._noting(self.notes)
+        return Modes(self, self.dim, spectrum, count, None, SEEN if self.is_proper else ALL)._noting(
+            self.notes
+        )

@@ -6,7 +6,7 @@ states, and carries out a run. A member that makes sense for closed and open sys
 """
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
@@ -219,7 +219,21 @@ class EvolvingResult(Result):
                 return subject.named.get(operator)
             return observable_sum(operator, subject.system)
 
-    def _measure(self, run: Run, operators: Sequence[Any], at: Any) -> tuple["EvolvingResult", Simulated]:
+    def _split_point(self, at: Any, operators: Sequence[Any]) -> tuple[Any, dict[str, Any]]:
+        """`at` for the model alone, and the values of the coefficients that only observables have."""
+        if not isinstance(at, Mapping) or all(str(key) in self.parameters for key in at):
+            return at, {}
+        named = self._subject.named if isinstance(self._subject, OpenProblem) else {}
+        new_names: set[str] = set()
+        for operator in [*operators, *named]:
+            if found := self._observable_sum(operator):
+                new_names.update(found.new_names)
+        of_model = {key: value for key, value in at.items() if str(key) not in new_names}
+        return of_model, {str(key): value for key, value in at.items() if str(key) in new_names}
+
+    def _measure(
+        self, run: Run, operators: Sequence[Any], at: Any, new_values: Mapping[str, Any] | None = None
+    ) -> tuple["EvolvingResult", Simulated]:
         """Measure a user's operators along the run at this point. Also return the model that did the run."""
         sums = [self._observable_sum(operator) for operator in operators]
         plain: list[Any] = []
@@ -234,7 +248,8 @@ class EvolvingResult(Result):
             if found is None:
                 totals.append(next(columns))
                 continue
-            coefficients = found.floating_coefficients(match_parameters(at, self.parameters), run.times)
+            point = {**match_parameters(at, self.parameters), **(new_values or {})}
+            coefficients = found.floating_coefficients(point, run.times)
             totals.append(np.sum([coefficient * next(columns) for coefficient in coefficients], axis=0))
         return model, simulated._replace(expectations=totals)
 
@@ -404,9 +419,10 @@ class EvolvingResult(Result):
             >>> decay.expectation("Z0", at={"gamma": 1}, times=[0, 1, 50]).round(4)
             array([ 1.    , -0.2642, -1.    ])
         """
-        run = self._read_run(at, times, initial, max_step)
         listed = operator_list(operator)
-        _, simulated = self._measure(run, listed.operators, at)
+        at, new_values = self._split_point(at, listed.operators)
+        run = self._read_run(at, times, initial, max_step)
+        _, simulated = self._measure(run, listed.operators, at, new_values)
         return listed.stacked(simulated.expectations)
 
     @naming_its_arguments
@@ -441,11 +457,12 @@ class EvolvingResult(Result):
             >>> round(er.reduce(pumped, "1").average("Z0", {"down": 1, "up": 3}), 6)
             0.5
         """
+        listed = operator_list(operator)
+        at, new_values = self._split_point(at, listed.operators)
         values = dynamics.fixed_values(self._parameters, at, "long-time averages")
         run = Run.averaging(values, self._checked_initial(initial))
-        listed = operator_list(operator)
         with job(progress, None):
-            _, simulated = self._measure(run, listed.operators, at)
+            _, simulated = self._measure(run, listed.operators, at, new_values)
         return listed.stacked([column.item() for column in simulated.expectations])
 
     def _marginals(self, run: Run, sites: Any) -> Array:

@@ -37,7 +37,7 @@ from .._numbers.numbers import ONE, Number
 from .._numbers.printing import sympy_latex
 from .._operators.factors import names_in
 from .._operators.parameters import CONSTANT_NAME, Parameters, substituted
-from .._systems.operator_lists import for_each_operator
+from .._systems.operator_lists import for_each_operator, operator_list
 from .._systems.rates import require_no_negative
 from . import displays
 from .doubts import warn_if_rounded
@@ -47,7 +47,7 @@ from .full_states import FullState, full_state
 from .linear_saving import save_linear
 from .linear_sources import ProvedSource, SavedSource, simulate
 from .marginals import KeptSites
-from .modes import Modes, exact_generator, reliable_spectrum
+from .modes import REACHED, REACHED_AND_SEEN, Modes, exact_generator, reliable_spectrum
 from .operator_spaces import dense_terms
 from .quantum_numbers import if_quick
 from .results import Subject, counted, latex_count, table_text
@@ -282,7 +282,9 @@ class LinearModel(EvolvingResult):
             -g**2/(2*O**2 + g**2)
         """
         reader = FloatReader(floats or self.floats.rule)
+        at, new_values = self._split_point(at, operator_list(operator).operators)
         values = read_some_values(at, self.parameters, reader)
+        all_values = values | read_some_values(new_values, list(new_values), reader)
         self._require_no_negative_rate(values)
         warn_if_rounded(reader.record, "the steady formula", at_point=True)
 
@@ -297,7 +299,7 @@ class LinearModel(EvolvingResult):
                 self._require_average_somewhere(values, output, state)
                 conditions = partial(stability_conditions, matrices, self.parameters, output)
             parts = [steady_value(matrices, self.parameters, state, row) for row in outputs]
-            value, unless = summed_formula(summed, parts, values) if summed else parts[0]
+            value, unless = summed_formula(summed, parts, all_values) if summed else parts[0]
             found = SteadyFormula(self, value, unless, self.floats + reader.record, conditions)
             return found._noting(self.notes)
 
@@ -407,9 +409,11 @@ class LinearModel(EvolvingResult):
             >>> slow.eigenvalues.round(6).tolist(), round(slow.gap, 6)
             ([0j, (-0.5+2j), (-0.5-2j)], 0.5)
         """
+        at, _ = self._split_point(at, [])
         values = fixed_values(self._parameters, at, "modes")
         count = whole_number(count, "count", 1)
         require_no_negative(self._source.rates, values)
+        whose = REACHED_AND_SEEN if self.observables else REACHED
         with job(progress, None):
             source = self._source
             if isinstance(source, WaitingOnClasses) and source.stand_in.proportions is not None:
@@ -422,7 +426,7 @@ class LinearModel(EvolvingResult):
                 watched = self
             else:
                 no_modes = Spectrum(np.zeros(0, dtype=complex), 0)
-                return Modes(self, 0, no_modes, count, None)._noting(self.notes)
+                return Modes(self, 0, no_modes, count, None, whose)._noting(self.notes)
             exact = partial(exact_generator, self._parameters, terms, at)
             spectrum = reliable_spectrum(generator, exact, count)
             weights = None
@@ -430,7 +434,7 @@ class LinearModel(EvolvingResult):
                 weights = watched._simulate_and_watch(
                     Run.averaging(values, 0), [], needs_states=False
                 ).weights
-        return Modes(watched, generator.shape[0], spectrum, count, weights)._noting(self.notes)
+        return Modes(watched, generator.shape[0], spectrum, count, weights, whose)._noting(self.notes)
 
     @naming_its_arguments
     def density(

@@ -21,6 +21,13 @@ from .results import Result
 if TYPE_CHECKING:
     pass
 
+# Whose modes they are.
+ALL = "the slowest of all the Liouvillian's modes"
+_OTHERS = "\nthe whole Liouvillian may have slower ones: ask with no state and no observable"
+SEEN = "the slowest modes that these observables see, from any start" + _OTHERS
+REACHED = "the slowest modes that the initial states reach" + _OTHERS
+REACHED_AND_SEEN = "the slowest modes that the initial states reach and these observables see" + _OTHERS
+
 _SHOWN_MODES = 12
 # Errors, as shares of the largest eigenvalue that is reported. Past the first, exact arithmetic is tried. If
 # that is out of reach, the user is warned past the second.
@@ -82,6 +89,7 @@ class Modes(RunResult):
         spectrum: Spectrum,
         count: int,
         weights: list[TopWeight] | None,
+        whose: str,
     ) -> None:
         """The spectrum may have more than `count` eigenvalues, so that it reaches one that decays.
 
@@ -92,6 +100,12 @@ class Modes(RunResult):
         self._spectrum = spectrum
         self._eigenvalues = spectrum.eigenvalues[:count]
         self._weights = weights
+        self._whose = whose
+
+    @property
+    def answer(self) -> str:
+        """Whose modes these are, in words."""
+        return self._whose
 
     @property
     def count(self) -> int:

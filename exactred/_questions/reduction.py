@@ -48,6 +48,7 @@ from .._systems.given_models import (
 from .._systems.lindbladian import Lindbladian, as_system
 from .._systems.operator_lists import for_each_operator, named_observables
 from . import displays
+from .all_modes import WholeLiouvillian
 from .block_models import linear_model
 from .every_start import ObservableEquations
 from .evolving import Run
@@ -64,11 +65,6 @@ from .waiting_models import expected_seconds
 # A display shows the Hamiltonian only if it fits a screen, and takes no time to find.
 _SHOWN_DIM, _SHOWN_TERMS, _SHOWN_DEGREE, _SHOWN_WIDTH = 8, 8, 4, 160
 _TYPESET_NAME = re.compile(r"[A-Za-z0-9]+(_[A-Za-z0-9]+)*")
-_NO_STATE = (
-    "no state is given. Give one, such as '0' or a density matrix, or put state = ... in the file. Steady"
-    " values and rates of decay need none if you name the observables, as in"
-    " er.reduce(system, observables='Z0').modes(at), or with --observable."
-)
 
 
 def _name_in_archive(position: int) -> str:
@@ -613,7 +609,7 @@ def reduce(
     progress: Progress = None,
     executor: Executor | None = None,
     **reading: Unpack[ReadingWithPoint],
-) -> ReducedModel | LinearModel | ObservableEquations:
+) -> ReducedModel | LinearModel | ObservableEquations | WholeLiouvillian:
     """Restrict a model to the orbit of the states. The smaller model has exactly the same dynamics.
 
     Where a first look shows that the reduced model is large, its proof waits until `dim` or another exact
@@ -639,7 +635,8 @@ def reduce(
         A `ReducedModel`. With `observables` it is the minimal `LinearModel` that gives their expectation
         values. For a `Lindbladian` or a mixed state without them, it is the `LinearModel` on the reachable
         space. A `Lindbladian` with observables and no state gives their space, as `er.observables` does, with
-        the `steady_formula`, `average` and `modes` that hold for every start.
+        the `steady_formula`, `average` and `modes` that hold for every start. With neither, it has the
+        `modes` of the whole Liouvillian.
 
     Raises:
         InputError: There is no state, one is zero or cannot be read, or the method does not apply.
@@ -664,7 +661,7 @@ def reduce(
         has_state = any(start is not None for start in states) or bool(model.states)
         if isinstance(model, Lindbladian) and not has_state:
             if observables is None:
-                raise InputError(_NO_STATE)
+                return WholeLiouvillian(model, floats)
             return ObservableEquations(model, observables, method, floats)
         if observables is not None or evolves_densities(model, states, floats):
             ask = partial(

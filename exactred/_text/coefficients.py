@@ -169,11 +169,12 @@ class Coefficients:
                     return True
         return False
 
-    def warn(self) -> None:
-        """One warning for all the doubtful names, and one for each pair of names that print alike."""
+    def warn(self, known: Collection[str] = ()) -> None:
+        """One warning for all doubtful names but the `known`, and one for each pair that print alike."""
         by_reason: dict[str, list[str]] = {}
         for name, reason in self.doubts().items():
-            by_reason.setdefault(reason, []).append(repr(name))
+            if name not in known:
+                by_reason.setdefault(reason, []).append(repr(name))
         if by_reason:
             listed = [f"{shorten(', '.join(group))} ({reason})" for reason, group in by_reason.items()]
             guess(

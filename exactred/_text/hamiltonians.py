@@ -1,5 +1,6 @@
 """One expression as a term for each monomial in the parameters, and a constant."""
 
+from collections.abc import Collection
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -53,10 +54,12 @@ def check_parameters(
     kinds: Sites | None,
     *,
     has_offsets: bool = False,
+    known: Collection[str] = (),
 ) -> None:
     """Refuse the names that are surely meant as operators, and warn of those that may be.
 
     With `has_offsets` the text is a jump, in which a number by itself is ordinary, as in a0^2 - alpha^2.
+    The `known` names are parameters of the system already, and so are in no doubt.
     """
     parameters = {term: parser.parameters_of(term) for term in parts}
     coefficients = Coefficients(
@@ -65,7 +68,9 @@ def check_parameters(
     for term, part in parts.items():
         is_product = sum(parser.monomials[term].values()) > 1
         for name in () if multiplies_operator(part) else parameters[term]:
-            is_suspect = names.may_be_operator(name) and coefficients.is_unexplained(name)
+            is_suspect = (
+                name not in known and names.may_be_operator(name) and coefficients.is_unexplained(name)
+            )
             if names.looks_like_operator(name) or (is_suspect and (kinds or is_product or has_offsets)):
                 with located(parser.position(parser.starts[name])):
                     raise names.unknown_operator(name)
@@ -75,19 +80,28 @@ def check_parameters(
                 names.spin_cure(term.removesuffix("^2")) or "Write operators with their sites, as in X0 Z1."
             )
             raise InputError(f"{term!r} is read as a parameter, but it multiplies no Pauli operator. {cure}")
-    coefficients.warn()
+    coefficients.warn(known)
 
 
 def split_hamiltonian(
-    text: str, wires: Wires, kinds: Sites | None, lattice: Lattice, *, is_hermitian: bool = True
+    text: str,
+    wires: Wires,
+    kinds: Sites | None,
+    lattice: Lattice,
+    *,
+    is_hermitian: bool = True,
+    known: Collection[str] = (),
 ) -> Hamiltonian:
-    """Without `is_hermitian` the text is an observable, which need not be."""
+    """Without `is_hermitian` the text is an observable, which need not be.
+
+    The `known` names are parameters of its system.
+    """
     with suppress(InputError):
-        return _split(_parser(text, wires, kinds, lattice, is_hermitian), kinds)
+        return _split(_parser(text, wires, kinds, lattice, is_hermitian), kinds, known)
     # Names such as Jz and Iz0 are operators only in a text that makes no sense with them as parameters.
     parser = _parser(text, wires, kinds, lattice, is_hermitian)
     parser.reads_shorthand = True
-    return _split(parser, kinds)
+    return _split(parser, kinds, known)
 
 
 def _parser(text: str, wires: Wires, kinds: Sites | None, lattice: Lattice, is_hermitian: bool) -> Parser:
@@ -101,10 +115,10 @@ def _parser(text: str, wires: Wires, kinds: Sites | None, lattice: Lattice, is_h
     return parser
 
 
-def _split(parser: Parser, kinds: Sites | None) -> Hamiltonian:
+def _split(parser: Parser, kinds: Sites | None, known: Collection[str]) -> Hamiltonian:
     parts = parser.parse().parts
     if not parts.get(PI):
         parts.pop(PI, None)
     constant = parts.pop(CONSTANT, {})
-    check_parameters(parser, parts, constant, kinds)
+    check_parameters(parser, parts, constant, kinds, known=known)
     return Hamiltonian(parts, {term: parser.monomials[term] for term in parts}, constant, parser.sites)

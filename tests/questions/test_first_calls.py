@@ -114,7 +114,7 @@ def test_a_steady_value_and_a_gap_need_no_state():
     with pytest.raises(er.InputError, match="no state is given, and expectation needs one"):
         equations.expectation("z", {"O": 1, "g": 1}, 1)
     with pytest.raises(er.InputError, match="observables="):
-        er.reduce(ATOM)
+        er.reduce(ATOM).steady_formula("Z0")
 
 
 def test_a_steady_value_with_no_state_and_no_cut_off():
