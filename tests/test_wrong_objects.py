@@ -43,6 +43,7 @@ def objects():
         er.correlation(system, "Z0", "Z0", "0").lines(AT),
         linear.modes(AT),
         er.reduce(er.Lindbladian(model, ["Sm0"]), observables="Z0"),
+        er.reduce(er.Lindbladian(model, ["Sm0"])),
         *[model, system, reduced, reduced.orbit, linear, structure, sampling, ground, matrix],
         *[er.algebra(model), er.commutant(model), er.lie_algebra(model), er.symmetries(model)],
         *[er.pauli_tests(model), er.reducibility(model, "0"), er.cyclic_sum(model, "0")],

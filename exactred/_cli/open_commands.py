@@ -47,7 +47,8 @@ def reduce_linearly(system: Model | Lindbladian, options: argparse.Namespace) ->
         system, *states, observables=chosen or None, method=options.method, floats=options.floats
     )
     if not isinstance(reduced, LinearModel):
-        raise state_needed("reduce needs one, unlike the command observables")
+        cure = "" if chosen else ". For that one, or for formula, name the observables, with --observable"
+        raise state_needed(f"reduce needs one, unlike the command observables{cure}")
     reduced.summary()  # this command is for the dimension, which printing alone would not wait for
     extras: dict[str, Any] = {"words": reduced.words} if options.words else {}
     if options.matrices:

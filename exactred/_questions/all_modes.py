@@ -43,7 +43,7 @@ def all_modes(system: Lindbladian, at: Any, count: int, floats: str | None) -> M
     if not all_units_fit(problem.layout):
         raise LimitError(
             f"the whole Liouvillian has {count_text(system.dim**2)} rows, which is too many. Keep only the"
-            " modes that a state reaches, or that an observable sees."
+            " modes that a state reaches, or that some observables see, with observables=."
         )
     terms = []
     for term in problem.superoperators:
