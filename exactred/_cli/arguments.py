@@ -15,7 +15,7 @@ from .examples import EXAMPLES, add_examples
 from .gallery import GALLERY
 from .pictures import PICTURES
 
-_WITHOUT_CERTIFICATE = ("correlation", "sector", "levels", "modes", "formula", "couplings")
+_WITHOUT_CERTIFICATE = ("symmetries", "correlation", "sector", "levels", "modes", "formula", "couplings")
 _SELDOM_NEEDED = ("help", "certificate", "plot", "method", "json")
 _REDUCTIONS = tuple(dict.fromkeys((*orbits.METHODS, *OPERATOR_METHODS)))
 

@@ -10,6 +10,7 @@ number that is known not to be 0, or which of several distinct roots a number is
 
 import cmath
 import math
+import operator
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import lru_cache
@@ -33,12 +34,17 @@ _REPR_BITS = 64  # that are proved before the decimal is printed
 
 
 def _arithmetic(
-    operation: Callable[[RationalPolynomial, RationalPolynomial], RationalPolynomial],
+    operation: Callable[[Any, Any], Any],
 ) -> Callable[["Number", "Number | int | Fraction"], "Number"]:
-    """An operator of `Number`, which applies the operation to both operands in a field that holds them."""
+    """An operator of `Number`, which applies the operation to both operands in a field that holds them.
 
-    def method(self: "Number", other: "Number | int | Fraction") -> "Number":
+    A user's float makes the result a float. The annotation leaves that out, so mypy keeps it from the engine.
+    """
+
+    def method(self: "Number", other: Any) -> Any:
         if not isinstance(other, Number):
+            if isinstance(other, float | complex):
+                return operation(self._rounded(), other)
             if not isinstance(other, int | Fraction):
                 return NotImplemented
             other = rational(other)
@@ -53,12 +59,28 @@ def _arithmetic(
     return method
 
 
+def _comparison(holds: Callable[[int, int], bool]) -> Callable[["Number", Any], bool]:
+    """An exact comparison of real numbers. A float counts with its binary value, as for a `Fraction`."""
+
+    def method(self: "Number", other: Any) -> Any:
+        if not isinstance(other, Number | int | Fraction | float):
+            return NotImplemented
+        if not self.is_real or (isinstance(other, Number) and not other.is_real):
+            raise TypeError("numbers that are not real have no order. Compare their abs().")
+        if isinstance(other, float) and not math.isfinite(other):
+            return not math.isnan(other) and holds(0, 1 if other > 0 else -1)
+        return holds((self - (Fraction(other) if isinstance(other, float) else other)).sign(), 0)
+
+    return method
+
+
 class Number:
     """An exact algebraic number. Make one with `er.number`.
 
-    It supports `+`, `-`, `*`, `/`, whole powers and `==`, with `int` and `Fraction` too. `complex()` rounds
-    it, and so does `float()` if it is real. `str()` is exact, and `er.number` reads it back. `repr()` is the
-    same, unless that is long and no sum of square roots: it then begins with the decimal value.
+    It supports `+`, `-`, `*`, `/`, whole powers, `abs` and comparisons, with `int` and `Fraction` too, and
+    all exactly. `float()`, `complex()`, `round()`, a format such as `:.4f` and arithmetic with a float give
+    rounded values. `str()` is exact, and `er.number` reads it back. `repr()` is the same, unless that is
+    long and no sum of square roots: it then begins with the decimal value.
 
     Internal:
         inside, bits, ball, annihilator, as_root, alone, element, field
@@ -89,6 +111,13 @@ class Number:
     __sub__ = _arithmetic(lambda a, b: a - b)
     __rsub__ = _arithmetic(lambda a, b: b - a)
     __mul__ = __rmul__ = _arithmetic(lambda a, b: a * b)
+    __lt__ = _comparison(operator.lt)
+    __le__ = _comparison(operator.le)
+    __gt__ = _comparison(operator.gt)
+    __ge__ = _comparison(operator.ge)
+
+    def __abs__(self) -> "Number":
+        return self * self.sign() if self.is_real else (self * self.conjugate()).nth_root(2)
 
     def __pos__(self) -> "Number":
         return self
@@ -109,7 +138,8 @@ class Number:
         return Number(self.field, self.element.xgcd(self.field.polynomial)[1])
 
     def __truediv__(self, other: "Number | int | Fraction") -> "Number":
-        return self * (ONE * other).inverse()
+        divisor = ONE * other
+        return self * (divisor.inverse() if isinstance(divisor, Number) else 1 / divisor)
 
     def __rtruediv__(self, other: int | Fraction) -> "Number":
         return self.inverse() * other
@@ -129,7 +159,8 @@ class Number:
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Number | int | Fraction):
-            return NotImplemented
+            is_comparable = isinstance(other, float) and self.is_rational
+            return self.to_fraction() == other if is_comparable else NotImplemented
         if isinstance(other, Number) and self.field != other.field:
             # Comparing them as roots avoids a join of the two fields, which may be past the limit.
             return self.is_rational == other.is_rational and self.as_root() == other.as_root()
@@ -199,6 +230,18 @@ class Number:
         if not self.is_real:
             raise TypeError(f"{self} is not real: use complex()")
         return complex(self).real
+
+    def _rounded(self) -> float | complex:
+        value = complex(self)
+        return value.real if self.is_real else value
+
+    def __round__(self, digits: int | None = None) -> float:
+        return round(float(self), digits)
+
+    def __format__(self, specification: str) -> str:
+        """A specification with a precision or a float's type rounds. Any other pads the exact text."""
+        is_floating = "." in specification or specification.endswith(tuple("eEfFgG%"))
+        return format(self._rounded() if is_floating else str(self), specification)
 
     def annihilator(self) -> RationalPolynomial:
         """A rational polynomial whose roots are this number's conjugates."""

@@ -23,6 +23,7 @@ from .._methods.problem import Problem
 from .._methods.words import Word
 from .._model.model import Model
 from .._numbers.enclosures import Enclosure
+from .._numbers.numbers import Number
 from .cutoffs import TopWeight, sites_text
 from .top_levels import WatchedBoson, watched_bosons
 
@@ -33,6 +34,8 @@ NOT_WORKED_OUT = "not worked out; .dim proves it"  # printed for a dimension tha
 
 _BOOKKEEPING = ("ambient_dim", "is_proper", "method")  # rows that are printed after the physics
 _SHOWN_ITEMS = 12  # of a list or a dict, in one row of a table
+_LONGEST_TEXT = 200  # characters of any other value
+_LONGEST_EXACT_TEXT = 40  # characters, past which a reader needs the number's decimal value first
 _FIRST_POWER = 2**20  # from here on, a power of 2 is shown as one
 _LONGEST_BESIDE_POWER = 10**40  # and from here on, without its digits
 
@@ -103,7 +106,11 @@ def shown(value: Any, limit: int | None = _SHOWN_ITEMS) -> str:
         return _shown_dict(value, limit)
     if isinstance(value, list | tuple):
         return _shown_list(value, limit)
-    return shorten(str(value), 200)
+    text = str(value)
+    if isinstance(value, Number) and len(text) > _LONGEST_EXACT_TEXT:
+        is_whole = limit is None or len(text) <= _LONGEST_TEXT
+        return f"{value._decimal_text()} ({f'exactly {text}' if is_whole else 'exact, but too long to show'})"
+    return shorten(text, _LONGEST_TEXT)
 
 
 def table_text(rows: dict[str, str]) -> str:
