@@ -89,11 +89,11 @@ def _powers(coefficients: list[Any], symbol: str) -> list[tuple[str, str]]:
 
 def _generator(field: dict[str, Any]) -> str:
     """How the field's generator is written: as i, as a positive square root, or else as t."""
-    constant, *higher = field["polynomial"]
-    if higher == [0, 1] and constant == 1 and field.get("i") == [0, 1]:
+    constant, *higher = map(str, field["polynomial"])  # a long integer is written as text
+    if higher == ["0", "1"] and constant == "1" and field.get("i") == [0, 1]:
         return "i"
-    if higher == [0, 1] and constant < 0 and rational(field["near"][0], "near") > 0:
-        return f"sqrt({-constant})"
+    if higher == ["0", "1"] and constant.startswith("-") and rational(field["near"][0], "near") > 0:
+        return f"sqrt({constant[1:]})"
     return "t"
 
 

@@ -22,7 +22,7 @@ def test_qutip():
     moved = (-0.7j * (constant + 2 * terms["B"] + terms["J"])).expm() @ state
     assert np.allclose(moved.full().ravel(), reduced.evolve({"B": 2, "J": 1}, [0.7])[0])
     assert er.crosscheck(IDLE, "100", basis=[qutip.basis([2, 2, 2], [1, 0, 0])]).agrees
-    with pytest.raises(er.InputError, match="cannot be read as a state"):
+    with pytest.raises(er.InputError, match="a density matrix must be positive"):
         er.orbit(IDLE, first)
 
 
