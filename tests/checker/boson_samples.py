@@ -3,8 +3,6 @@
 Run as a script, it writes the files that are missing from tests/certificates_v3 and tests/checker/refused.
 """
 
-import json
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from certified import with_changes
@@ -104,16 +102,6 @@ def forgeries():
 
 
 if __name__ == "__main__":
-    from test_corpus import slug
+    from sample_files import write_new_files
 
-    files = {
-        Path(__file__).parents[1] / "certificates_v3" / f"{name}.json": result(name).certificate().to_bytes()
-        for name in SAMPLES
-    }
-    for forgery in forgeries():
-        verdict = er.verify(forgery)
-        path = Path(__file__).parent / "refused" / verdict.status / f"{slug(verdict.message)}.v3.json"
-        files[path] = json.dumps(forgery, separators=(",", ":")).encode() + b"\n"
-    for path, content in files.items():
-        if not path.exists():
-            path.write_bytes(content)
+    write_new_files({name: result(name).certificate() for name in SAMPLES}, forgeries(), "v3")

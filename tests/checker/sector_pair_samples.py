@@ -3,9 +3,6 @@
 Run as a script, it writes the files that are missing from tests/certificates_v3 and tests/checker/refused.
 """
 
-import json
-from pathlib import Path
-
 from certified import with_changes
 from shortcuts import BY_SECTOR_PAIRS, eagerly
 
@@ -47,14 +44,6 @@ def forgeries():
 
 
 if __name__ == "__main__":
-    from test_corpus import slug
+    from sample_files import write_new_files
 
-    kept = Path(__file__).parents[1] / "certificates_v3"
-    files = {kept / f"{name}.json": certificate(name).to_bytes() for name in SAMPLES}
-    for forgery in forgeries():
-        verdict = er.verify(forgery)
-        path = Path(__file__).parent / "refused" / verdict.status / f"{slug(verdict.message)}.pairs.json"
-        files[path] = json.dumps(forgery, separators=(",", ":")).encode() + b"\n"
-    for path, content in files.items():
-        if not path.exists():
-            path.write_bytes(content)
+    write_new_files({name: certificate(name) for name in SAMPLES}, forgeries(), "pairs")

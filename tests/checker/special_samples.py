@@ -3,9 +3,6 @@
 Run as a script, it writes the files that are missing from tests/certificates_v3 and tests/checker/refused.
 """
 
-import json
-from pathlib import Path
-
 import numpy as np
 from certified import with_changes
 
@@ -94,15 +91,6 @@ def forgeries():
 
 
 if __name__ == "__main__":
-    from test_corpus import slug
+    from sample_files import write_new_files
 
-    folder = Path(__file__).parents[1] / "certificates_v3"
-    files = {folder / f"{name}.json": result(name).certificate().to_bytes() for name in SPECIAL}
-    for number, forgery in enumerate(forgeries()):
-        verdict = er.verify(forgery)
-        name = f"{slug(verdict.message)}.special{number}.json"
-        path = Path(__file__).parent / "refused" / verdict.status / name
-        files[path] = json.dumps(forgery, separators=(",", ":")).encode() + b"\n"
-    for path, content in files.items():
-        if not path.exists():
-            path.write_bytes(content)
+    write_new_files({name: result(name).certificate() for name in SPECIAL}, forgeries(), "special{number}")

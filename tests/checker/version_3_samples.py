@@ -3,10 +3,8 @@
 Run as a script, it writes the files that are missing from tests/certificates_v3 and tests/checker/refused.
 """
 
-import json
 import warnings
 from contextlib import nullcontext
-from pathlib import Path
 
 from certified import with_changes
 from shortcuts import BY_DARK_SPACE, BY_PAIRS, OVER_RATIONALS, eagerly
@@ -148,16 +146,6 @@ def forgeries():
 
 
 if __name__ == "__main__":
-    from test_corpus import slug
+    from sample_files import write_new_files
 
-    files = {
-        Path(__file__).parents[1] / "certificates_v3" / f"{name}.json": certificate(name).to_bytes()
-        for name in STEADY | ENERGIES | PAIRS
-    }
-    for forgery in forgeries():
-        verdict = er.verify(forgery)
-        path = Path(__file__).parent / "refused" / verdict.status / f"{slug(verdict.message)}.v3.json"
-        files[path] = json.dumps(forgery, separators=(",", ":")).encode() + b"\n"
-    for path, content in files.items():
-        if not path.exists():
-            path.write_bytes(content)
+    write_new_files({name: certificate(name) for name in STEADY | ENERGIES | PAIRS}, forgeries(), "v3")

@@ -2,34 +2,16 @@
 
 import json
 import re
-import shlex
 
 import numpy as np
 import pytest
 
-from exactred._cli.main import main
 from exactred._cli.shell_wording import in_shell_words, shell_message
 
 PYTHON = re.compile(
     r"\ber\.\w|Model[.(]|Lindbladian|\b(sites|at|of|floats|observables|wires|within)=|=True|\(at\)"
 )
 ATOM = '"O*X0/2" --jump g=Sm0'
-
-
-@pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def printed(line, status=0):
-        try:
-            found = main(shlex.split(line))
-        except SystemExit as stop:
-            found = stop.code
-        output = capsys.readouterr()
-        assert found == status, output.err
-        return output.err if status else output.out
-
-    return printed
 
 
 def test_a_current_holds_its_rate(run):

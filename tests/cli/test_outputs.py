@@ -2,7 +2,6 @@
 
 import csv
 import json
-import shlex
 
 import numpy as np
 import pytest
@@ -10,27 +9,10 @@ import pytest
 import exactred as er
 from exactred._base import jobs
 from exactred._cli.examples import EXAMPLES
-from exactred._cli.main import main
 from exactred._cli.pictures import PICTURES
 from exactred._text.time_functions import read_value
 
 RABI = 'evolve "h*X0" --state 0 --at h=1'
-
-
-@pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def call(line, status=0):
-        try:
-            found = main(shlex.split(line))
-        except SystemExit as stop:
-            found = stop.code
-        printed = capsys.readouterr()
-        assert found == status, printed.err
-        return printed.err if status else printed.out
-
-    return call
 
 
 def test_one_command_reduces_an_inline_hamiltonian_to_a_file(run):
