@@ -11,7 +11,7 @@ import re
 _PHRASES = {
     # These name the flag already.
     r"er\.limits\(\w+=\.\.\.\)(?: or| and|,) (?=--)": "",
-    r'\b(?:sites|wires|order|compare)=(?:"[^"]*"|\[[^]]*\]|\w+),? or (?=--)': "",
+    r'\b(?:sites|wires|order|compare|count)=(?:"[^"]*"|\[[^]]*\]|\w*),? or (?=--)': "",
     r"(?:(?<= )\.[\w.]+|\b\w+\((?:operator|target)?\)),? or (?=--)": "",
     r"as in er\.reduce\(model, sector, state\), or with": "with",
     r"at_most=(\d+) or less \(--at-most in the command\)": r"--at-most \1 or less",

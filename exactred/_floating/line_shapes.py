@@ -27,6 +27,10 @@ _SETTLED_POLE = 1e-13  # of G's largest entry: well within what the long-time av
 _PAIRS_AT_ONCE = 2**20  # of a line and a frequency
 _BYTES_PER_LINE = 128
 _PRINTED_LINES = 60  # about a screen
+_CONVENTION = (
+    "in floating point; the frequencies are angular. As in QuTiP, a line is weight·exp(+i·frequency·t),\n"
+    "so a B that raises the energy has a negative frequency."
+)
 
 
 class SpectralLines(NamedTuple):
@@ -59,7 +63,7 @@ class SpectralLines(NamedTuple):
             lines.append("".join(f"{column[index]:>16.8g}" for column in columns.values()))
         if len(self.weights) > _PRINTED_LINES:
             lines.append(f"... {len(self.weights)} in all; .frequencies, .rates and .weights have them")
-        return "\n".join([*lines, "in floating point; the frequencies are angular"])
+        return "\n".join([*lines, _CONVENTION])
 
     def __repr__(self) -> str:
         return str(self)

@@ -170,6 +170,9 @@ class Levels(Result):
         space = getattr(self._reduced, "orbit", None)
         if space is not None and space.method == "sector" and space.labels():
             rows["labels"] = short_label_text(space.labels())
+        if self.count != self._known_dim:
+            lowest = "the lowest level" if self.count == 1 else f"the lowest {self.count} levels"
+            rows["count"] = f"{lowest}; for more, give count=, or --count"
         return rows | {
             "dim": str(self._known_dim or NOT_WORKED_OUT),
             "is_floating": "yes: these are floating point, and not proved",

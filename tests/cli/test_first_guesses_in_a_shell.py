@@ -145,3 +145,8 @@ def test_a_chain_says_what_its_certificate_leaves_out(run):
     assert "first at t = pi/2" in printed
     assert "the certificate proves the dimension alone" in printed
     assert "transfer()" not in printed
+
+
+def test_a_list_of_levels_says_that_it_was_cut(run):
+    assert "the lowest level; for more, give --count" in run('levels "Z0 + X0"')
+    assert "for more" not in run('levels "Z0 + X0" --count 2')
