@@ -311,6 +311,8 @@ class Symmetries(Result):
         expansion = self._found.expansion
         if expansion is None:
             return "sectors of the basis states, and their permutations"
+        if expansion.sites.electrons and self.weight > 1:
+            sums += " where ↑ and ↓ count as a site each"
         kinds = [sums, "flips and parities"]
         are_sums = all(isinstance(term, SiteSum) for term in self._found.model.generators.values())
         if not expansion.sites.are_two_level and (are_sums or self._system is not None):
@@ -448,7 +450,8 @@ def symmetries(
 
     Args:
         model: The model, or a `Lindbladian`. Each symmetry holds for all values of its parameters.
-        weight: The most sites in one summand of a conserved sum. They need not be neighbours.
+        weight: The most sites in one summand of a conserved sum. They need not be neighbours. Weight 1 has
+            all terms on one electron. From weight 2 on, its ↑ and ↓ count as a site each.
         compare: Whether to work out how much of the commutant they explain. By default that is done when it
             is first asked for, if the model is small enough. True does it at once, at any size.
         progress: True for a bar, or a function of (stage, done, total).

@@ -152,7 +152,11 @@ class HermitianProduct(NamedTuple):
 class SumSearch:
     """All conserved real combinations of the products on at most `weight` sites.
 
+    Each fermion of an electron is a site here. A `thorough` search tries all products on one electron, even
+    at weight 1.
+
     Attributes:
+        electrons: The first site of each electron on which all products are tried for that reason.
         summands: The products, from the simplest.
         solutions: The reduced basis of the conserved combinations, so each is the simplest that it can be.
             A solution maps the numbers of summands to their coefficients.
@@ -162,6 +166,7 @@ class SumSearch:
     def __init__(self, expansion: Expansion, weight: int, *, thorough: bool) -> None:
         self.expansion = expansion
         sites = expansion.sites
+        self.electrons = sorted(sites.electrons) if thorough else []
         is_small = thorough and sum((kind.level_count or 0) ** 2 for kind in sites.kinds) <= _FEW_OPERATORS
         large = [kind for kind in dict.fromkeys(sites.kinds) if kind.level_count != 2]
         self.restricted = [
@@ -206,9 +211,12 @@ class SumSearch:
 
     def _choices(self, weight: int) -> Iterator[Choices]:
         """Every summand's choices: by the number of sites, and then by the least familiar factor."""
-        for count in range(1, weight + 1):
+        for count in range(1, max(weight, 2) + 1):
+            supports: Iterable[tuple[int, ...]] = itertools.combinations(range(len(self._sizes)), count)
+            if count > weight:
+                supports = [(up, up + 1) for up in self.electrons]
             listed = []
-            for support in itertools.combinations(range(len(self._sizes)), count):
+            for support in supports:
                 for numbers in itertools.product(*(range(self._sizes[site]) for site in support)):
                     listed.append(tuple(zip(support, numbers)))
             yield from sorted(listed, key=lambda choices: max(number for _, number in choices))

@@ -243,6 +243,9 @@ def mark_derived(expansion: Expansion, flips: list[Flip], sums: list[ConservedSu
         charge = conserved.given
         if conserved.weight == 1 and isinstance(charge, Symbolic) and charge.is_diagonal:
             parities.add(_odd_sites(charge))
+    electrons = expansion.sites.electrons
+    if 2 * len(electrons) == len(expansion.sites) and {"N", "Sz"} <= {total.symbol for total in sums}:
+        parities.add(sum(1 << up for up in electrons))  # N/2 + Sz is the number of spins ↑
     spins = sum(1 << s for s, kind in enumerate(expansion.sites.kinds) if kind.family in ("qubit", "spin"))
     for flip in flips:
         # Up to a phase, the reversal of all spins is exp(iπ·Sx).

@@ -172,6 +172,9 @@ class _Namer:
             else:
                 family = families[0]
                 self.offer(self.total("n", sites), f"{family} number", "N" + family[0], "Σ n")
+        if self.search.electrons and not spins:
+            pairs = [(up, up + 1) for up in self.search.electrons]
+            self.offer(self._spin_of_pairs(pairs)[2], "total Sz", "Sz", "Σ (n↑ − n↓)/2 over the electrons")
 
     def _level_classes(self, site: int, diagonal: Sequence[Symbolic]) -> list[list[int]]:
         """The site's levels, grouped by the values that these diagonal operators on it have there."""
@@ -269,30 +272,61 @@ class _Namer:
             else:
                 self.offer(operator, "charge" + where, "")
 
+    def _spin_of_pairs(self, pairs: Sequence[tuple[int, ...]]) -> Spin:
+        """The total spin of these pairs of fermions, each taken as up and down."""
+        hops = (local_product([(up, "cdag"), (down, "c")], self.sites) for up, down in pairs)
+        x, y = _hermitian_parts(self.expansion.symbolic(terms.total(hops)))
+        weights = {}
+        for up, down in pairs:
+            weights[up] = rational(1, 2)
+            weights[down] = rational(-1, 2)
+        return x, y, self.one_site("n", weights)
+
     def offer_spin_of_fermions(self) -> None:
         """If the fermions come in pairs that a conserved su(2) mixes, take each pair as up and down."""
         fermions = self.family("fermion")
-        for operator in self.operators:
-            # Look for a solution whose terms hop within pairs, and whose pairs cover each fermion once.
-            pairs = sorted({tuple(set_bits(string.x)) for string in operator.terms})
+        electrons: list[tuple[int, ...]] = [(up, up + 1) for up in sorted(self.sites.electrons)]
+        # After the declared electrons, look for a solution whose terms hop within pairs.
+        hopping = (sorted({tuple(set_bits(key.x)) for key in operator.terms}) for operator in self.operators)
+        for pairs in itertools.chain([electrons] if electrons else [], hopping):
+            # The pairs must cover each fermion once.
             if any(len(pair) != 2 for pair in pairs) or sorted(itertools.chain(*pairs)) != fermions:
                 continue
-            hops = (local_product([(up, "cdag"), (down, "c")], self.sites) for up, down in pairs)
-            raising = self.expansion.symbolic(terms.total(hops))
-            x = (raising + raising.adjoint()) / 2
-            y = (raising - raising.adjoint()) / (2 * IMAGINARY)
+            x, y, z = self._spin_of_pairs(pairs)
             if self.conserves(x) and self.conserves(y):
-                weights = {}
-                for up, down in pairs:
-                    weights[up] = rational(1, 2)
-                    weights[down] = rational(-1, 2)
-                self.spin = (x, y, self.one_site("n", weights))
+                self.spin = (x, y, z)
                 where = f"over the pairs (↑, ↓) = {listing(pairs, ' ')}"
-                if pairs == [(up, up + 1) for up in sorted(self.sites.electrons)]:
+                if pairs == electrons:
                     where = "over the electrons"
                 self.offer(x, "total Sx", "Sx", f"Σ (c†↑ c↓ + c†↓ c↑)/2 {where}")
                 self.offer(y, "total Sy", "Sy", f"Σ (c†↑ c↓ − c†↓ c↑)/2i {where}")
                 return
+
+    def offer_eta_pairing(self) -> None:
+        """The Hermitian parts of η† = Σ ± c†↑ c†↓ over the electrons, with the signs that a solution has."""
+        creators = {}
+        for up in self.search.electrons:
+            creators[up] = local_product([(up, "cdag"), (up + 1, "cdag")], self.sites)
+        for operator in self.operators:
+            # Strings are orthogonal, so this is proportional to the coefficient of each c†↑ c†↓.
+            overlaps = {}
+            for up, creator in creators.items():
+                parts = (value.conjugate() * operator.terms.get(key, ZERO) for key, value in creator.items())
+                overlaps[up] = sum(parts, ZERO)
+            if len(overlaps) < 2 or not all(overlaps.values()):
+                continue
+            first = overlaps[min(overlaps)]
+            signs = {up: overlap / first for up, overlap in overlaps.items()}
+            if not set(signs.values()) <= {ONE, -ONE}:
+                continue
+            pairs = (local_product([(up, "cdag"), (up + 1, "cdag")], self.sites, signs[up]) for up in signs)
+            x, y = _hermitian_parts(self.expansion.symbolic(terms.total(pairs)))
+            negative = [self.sites.places[up][0] for up in signs if signs[up] != ONE]
+            total = "Σ ±" if negative else "Σ "
+            where = f"with − on {sites_text(negative)}" if negative else "over the electrons"
+            self.offer(x, "eta pairing x", "ηx", f"{total}(c†↑ c†↓ + c↓ c↑)/2 {where}")
+            self.offer(y, "eta pairing y", "ηy", f"{total}(c†↑ c†↓ − c↓ c↑)/2i {where}")
+            return
 
     def offer_products(self, weight: int) -> None:
         """The products of the sums so far whose weights add up to this one. They tell nothing new."""
@@ -397,6 +431,12 @@ class _Namer:
         return shorten(text)
 
 
+def _hermitian_parts(raising: Symbolic) -> tuple[Symbolic, Symbolic]:
+    """The Hermitian x and y for which this is x + iy."""
+    lowering = raising.adjoint()
+    return (raising + lowering) / 2, (raising - lowering) / (2 * IMAGINARY)
+
+
 def _real_parts(value: Number) -> tuple[Number, Number]:
     """The real part and the imaginary part."""
     if value.is_rational:
@@ -486,6 +526,8 @@ def named_sums(search: SumSearch, generators: Mapping[str, Given]) -> tuple[list
             namer.offer_products(weight)
             if weight == 2 and namer.spin is None:
                 namer.offer_spin_of_fermions()
+            if weight == 2:
+                namer.offer_eta_pairing()
             namer.offer_generators(generators, weight)
         # The solutions themselves complete the basis.
         for solution in solutions:

@@ -53,7 +53,8 @@ class Visible:
 
     A model of matrices without sites has no `expansion`. Its sum is the number of a basis state's sector,
     and its moves permute the basis states. A search that is not `thorough` tries only the named and the
-    diagonal operators of a site with many levels, which are all that quantum numbers need.
+    diagonal operators of a site with many levels, which are all that quantum numbers need. At weight 1 it
+    also leaves out the products of an electron's two fermions.
     """
 
     def __init__(self, model: Model, weight: int = 1, *, thorough: bool = True) -> None:
