@@ -6,6 +6,7 @@ for zero are polynomial arithmetic, done by FLINT. Each file builds on those abo
 - integers.py: NumPy arrays of integers that never overflow.
 - roots.py: `Root`, one root of an irreducible polynomial. A *ball* is Arb's midpoint with a radius that is
   proved to cover all rounding.
+- half_angles.py: an angle by the tangent of its half, which is a root.
 - enclosures.py: `Enclosure`, a ball as an interval between two fractions, for users.
 - fields.py: `Field`, and the joining of fields. An *atom* is a root that was adjoined to make a field.
 - printing.py: a field's elements as text and as sympy expressions.

@@ -28,7 +28,7 @@ What is asked of a reduced model, in floating point:
     correlation_sources       a correlation's values, from strings or from blocks
     waiting_spaces, waiting_models
                               stand-ins, while a large closure is put off
-    waiting_models            a linear model whose closure is put off, and the model that stands in for it
+    every_start, all_modes    what needs no state: the observables' modes and limits, and all modes of L
     levels, modes, marginals
 
 What results share:
@@ -41,5 +41,6 @@ What results share:
                               a reduced model as a `Model`, and as a file
     cutoffs, top_levels, full_states
                               whether a boson's cut-off may have decided an answer
+    false_decays              steady states that only a cut-off seems to damp
     doubts, rounding, nearby  whether rounding may have, and the search for a smaller answer within it
 """
