@@ -132,6 +132,25 @@ def _by_name(symmetries: Sequence[Symmetry]) -> dict[str, Any]:
     return named
 
 
+def _with_spin_of_electrons(found: Visible) -> list[ConservedSum | MonomialMatrix]:
+    """The conserved operators, and S² of electrons, whose terms on four fermions few searches reach."""
+    listed = list(found.conserved)
+    if found.spin is None or found.expansion is None or not found.expansion.sites.electrons:
+        return listed
+    if all(symmetry.symbol != "S²" for symmetry in listed):
+        x, y, z = found.spin
+        squared = ConservedSum(
+            x @ x + y @ y + z @ z,
+            4,
+            name="total spin squared",
+            symbol="S²",
+            formula="Sx² + Sy² + Sz²",
+            is_derived=True,
+        )
+        listed.insert(len(found.sums), squared)
+    return listed
+
+
 def _is_product_of_sums(symmetry: Symmetry) -> bool:
     return isinstance(symmetry, ConservedSum) and symmetry.is_derived
 
@@ -181,7 +200,7 @@ class Symmetries(Result):
     def __init__(self, found: Visible, compare: bool | None) -> None:
         self._found = found
         self._compare = compare
-        self._listed = found.conserved
+        self._listed = _with_spin_of_electrons(found)
         self._weak: list[Symmetry] = []
         self._not_searched = found.notes
         if isinstance(found, StrongSearch):

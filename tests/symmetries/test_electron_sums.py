@@ -34,6 +34,8 @@ def test_spin_and_eta_pairing_of_three_electrons(periodic):
     assert list(found.conserved)[:4] == SPIN
     raising = found.conserved["total Sx"].to_numpy() + 1j * found.conserved["total Sy"].to_numpy()
     assert np.allclose(raising, sum(c[up].T @ c[up + 1] for up in (0, 2, 4)))
+    squares = np.linalg.eigvalsh(found.conserved["total spin squared"].to_numpy())
+    assert set(squares.round(6)) == {0, 0.75, 2, 3.75}
     if periodic:  # an odd ring has no two sublattices
         assert "eta pairing x" not in found.conserved
     else:
@@ -51,3 +53,18 @@ def test_loss_of_both_spins_leaves_the_spin_as_a_weak_symmetry():
     jumps = {"g": ["c_{0,up}", "c_{0,down}"]}
     system = er.Lindbladian("t*sum(cdag_{0,s} c_{1,s} + h.c., s)", jumps, sites="electron*2")
     assert set(SPIN) <= set(er.symmetries(system).weak)
+
+
+def test_the_particle_hole_flip_is_printed_as_what_it_does():
+    found = er.symmetries(er.Model.parse(HUBBARD, sites="electron*3"), compare=False)
+    flip = found.conserved["particle-hole flip"].to_numpy()
+    text = found.legend()["PH"].split("c → ±c† with − on site")[1]
+    for number, mode in enumerate(annihilators(6)):
+        site, spin = divmod(number, 2)
+        is_negative = {str(site), f"{site}{'↑↓'[spin]}"} & set(text.replace(",", " ").split())
+        assert np.allclose(flip @ mode @ flip.conj().T, -mode.T if is_negative else mode.T)
+
+
+def test_the_only_spin_flip_has_no_number():
+    found = er.symmetries(er.Model.parse(HUBBARD, sites="electron*2"))
+    assert [permutation.name for permutation in found.permutations] == ["reflection", "spin flip"]

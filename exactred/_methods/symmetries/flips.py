@@ -106,8 +106,21 @@ def _shortened(vectors: list[int], count: int) -> list[int]:
     return sorted(vectors, key=length)
 
 
+def _particle_hole_formula(flip: Flip) -> str:
+    """What a flip that reverses every site does to the annihilators, if all sites are fermions."""
+    # The annihilator of site k has k Jordan-Wigner factors Z, which change sign. A Z on k changes it too.
+    negative = [site for site in range(len(flip.sites)) if (site + (flip.z >> site & 1)) % 2]
+    if not negative:
+        return "c → c†"
+    if len(negative) == len(flip.sites):
+        return "c → −c†"
+    return f"c → ±c† with − on {sites_text(negative, flip.sites)}"
+
+
 def _formula(flip: Flip) -> str:
     """Such as "ΠX", "X0 Z2" or "(−1)^n on site 0 times Z on site 1"."""
+    if flip.sites.electrons and flip.x == flip.sites.fermions == (1 << len(flip.sites)) - 1:
+        return _particle_hole_formula(flip)
     string = PauliString(flip.x, flip.z)
     groups = defaultdict(list)  # the sites that have each factor
     for site, letter in string.letters():

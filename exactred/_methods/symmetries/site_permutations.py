@@ -298,6 +298,8 @@ def _named(group: PermutationGroup, bonds: Bonds, sites: Sites | None, fermions:
     chosen = choose_generators(group, bonds)
     totals = Counter(kind for kind, _ in chosen)
     seen: Counter[str] = Counter()
+    # The spin flip has a name of its own, so the other names are numbered without it.
+    others = [pair for pair in chosen if _cycles_text(pair[1], sites) != _SPIN_FLIP]
     moves = []
     for kind, images in chosen:
         seen[kind] += 1
@@ -307,9 +309,13 @@ def _named(group: PermutationGroup, bonds: Bonds, sites: Sites | None, fermions:
             formula = formula[: formula.index(")", 20) + 1] + "..."  # cut after a whole cycle
         if kind == "translation" and totals[kind] == 1:
             formula = f"the rotation of the ring {formula}"
-        name = f"{kind} {number}".strip()
+        alike = [other for other_kind, other in others if other_kind == kind]
         if formula == _SPIN_FLIP:
-            name = f"spin flip {number}".strip()
+            name = "spin flip"
+        elif len(alike) > 1:
+            name = f"{kind} {alike.index(images) + 1}"
+        else:
+            name = kind
         symbol = _SYMBOLS.get(kind, kind) + number
         moves.append(Move(images, sites, fermions, kind, name=name, symbol=symbol, formula=formula))
     return moves
