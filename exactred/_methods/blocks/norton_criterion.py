@@ -16,6 +16,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import scipy.sparse
 
 from ..._arithmetic import modular
 from ..._arithmetic.modular import ModularMap, multiply
@@ -31,31 +32,49 @@ _LARGEST_MULTIPLIED_OUT = (
 )
 
 
-class _SumOfProducts(ModularMap):
-    """A sum of products of matrices, applied factor by factor so that sparse generators stay sparse."""
+class _Product(ModularMap):
+    """A product of matrices, applied factor by factor so that sparse generators stay sparse."""
 
-    def __init__(self, products: list[list[ModularMap]], prime: int) -> None:
-        self.products = products
+    def __init__(self, factors: list[ModularMap], prime: int) -> None:
+        self.factors = factors
         self.prime = prime
         self.matrix = None
 
-    def transposed(self) -> "_SumOfProducts":
-        products = []
-        for factors in self.products:
-            products.append([factor.transposed() for factor in reversed(factors)])
-        return _SumOfProducts(products, self.prime)
+    def transposed(self) -> "_Product":
+        return _Product([factor.transposed() for factor in reversed(self.factors)], self.prime)
 
     def on_columns(self, vectors: Array) -> Array:
-        total = np.zeros(vectors.shape)
-        for factors in self.products:
-            image = vectors
-            for factor in reversed(factors):
-                image = factor.on_columns(image)
-            total += image
-        return residues(total, self.prime)
+        for factor in reversed(self.factors):
+            vectors = factor.on_columns(vectors)
+        return vectors
 
     def on_rows(self, vectors: Array) -> Array:
         return self.on_columns(np.ascontiguousarray(vectors.T)).T
+
+
+def _sum_of_products(products: list[list[ModularMap]], prime: int) -> _Product:
+    """A sum as one product of block matrices: ABC + DE = [A D]·diag(B, E)·[C; 1].
+
+    On a few vectors a call costs as much as its arithmetic, and this takes fewer calls.
+    """
+    if len(products) == 1:
+        return _Product(products[0], prime)
+    identity = scipy.sparse.eye_array(products[0][0].shape[0], format="csr")
+    length = max(2, *map(len, products))
+    layers = []
+    for position in range(length):
+        blocks = []
+        for factors in products:
+            block = factors[position].matrix if position < len(factors) else identity
+            blocks.append(scipy.sparse.csr_array(block, dtype=float))
+        if position == 0:
+            layer = scipy.sparse.hstack(blocks, format="csr")
+        elif position == length - 1:
+            layer = scipy.sparse.vstack(blocks, format="csr")
+        else:
+            layer = scipy.sparse.block_diag(blocks, format="csr")
+        layers.append(ModularMap(layer, prime))
+    return _Product(layers, prime)
 
 
 def _forms(forms: list[list[int]], generators: Sequence[ModularMap]) -> list[ModularMap]:
@@ -75,7 +94,7 @@ def algebra_member(recipe: Recipe, generators: Sequence[ModularMap]) -> ModularM
     products = [_forms(forms, generators) for forms in recipe]
     is_dense = all(isinstance(factors[0].matrix, np.ndarray) for factors in products)
     if not is_dense and generators[0].shape[0] > _LARGEST_MULTIPLIED_OUT:
-        return _SumOfProducts(products, prime)
+        return _sum_of_products(products, prime)
     # Dense or small factors are cheaper multiplied out, once.
     terms = []
     for *factors, last in products:
