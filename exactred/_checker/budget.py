@@ -22,11 +22,10 @@ def bits_of(values: Iterable[Rational]) -> int:
     """The length of the longest."""
     longest = 0
     for value in values:
-        bits = (
-            value.bit_length()
-            if isinstance(value, int)
-            else sum(map(int.bit_length, value.as_integer_ratio()))
-        )
+        if isinstance(value, int):
+            bits = value.bit_length()
+        else:
+            bits = value.numerator.bit_length() + value.denominator.bit_length()
         longest = bits if bits > longest else longest
     return longest
 

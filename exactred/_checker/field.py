@@ -8,7 +8,7 @@ numbers goes through `Field.is_nonzero` or `Field.sign`, which share one procedu
 import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from operator import mul
+from operator import add, mul
 from typing import Any
 
 from .budget import GCD_COST, INTEGER_BYTES, Budget, Rational, bits_of
@@ -150,17 +150,19 @@ class Field:
 
     def add(self, a: Scalar, b: Scalar) -> Scalar:
         self._charge_termwise(a, b)
-        return tuple(x + y for x, y in zip(a, b))
+        return tuple(map(add, a, b))
 
     def subtract(self, a: Scalar, b: Scalar) -> Scalar:
         return self.add(a, self.scale(b, -1))
 
     def scale(self, a: Scalar, factor: Rational) -> Scalar:
         self._charge_termwise(a, [factor])
-        return tuple(x * factor if x else 0 for x in a)
+        return tuple([x * factor if x else 0 for x in a])
 
     def multiply(self, a: Scalar, b: Scalar) -> Scalar:
         self.budget.spend(10 * self.degree)
+        if a is self.one or b is self.one:
+            return b if a is self.one else a
         if not any(b[1:]):
             return self.scale(a, b[0])
         if not any(a[1:]):

@@ -55,8 +55,16 @@ def rule_of(field: Field, entries: Entries, size: int) -> Rule:
     field.budget.spend(size * degree)
     field.budget.hold(size * degree, 80)
     rows: list[Row] = [[] for _ in range(size * degree)]
+    blocks: dict[Scalar, list[Row]] = {}  # a large operator has few distinct entries
     for (row, column), value in entries.items():
-        for j, pairs in enumerate(field.block(value, denominator)):
+        block = blocks.get(value)
+        if block is None:
+            block = blocks[value] = field.block(value, denominator)
+        else:
+            count = sum(map(len, block))
+            field.budget.spend(4 * degree + count)
+            field.budget.hold(count, 100)
+        for j, pairs in enumerate(block):
             rows[row * degree + j] += [(column * degree + k, entry) for k, entry in pairs]
     bits = longest([entry for row in rows for _, entry in row])
     return Rule(rows.__getitem__, denominator, sum(map(len, rows)) // max(len(rows), 1) + 1, bits)
