@@ -37,6 +37,13 @@ _REMEMBERED = 2**16  # products and traces of letters, which the search asks for
 _LEVELS_IN_A_BYTE = 16  # such a site has 256 letters
 
 
+@lru_cache(maxsize=_REMEMBERED)
+def _unit(levels: int, letter: int) -> SiteMatrix:
+    """|row⟩⟨column|, for the letter row·levels + column."""
+    row, column = divmod(letter, levels)
+    return SiteMatrix(levels, [(row, column, 1)])
+
+
 class Alphabet:
     """One site's letters. Each has at most one entry, ±1, in a row or a column.
 
@@ -57,8 +64,7 @@ class Alphabet:
             return _PAULIS[letter]
         if self.has_identity and letter == 0:
             return identity(self.levels)
-        row, column = divmod(letter, self.levels)
-        return SiteMatrix(self.levels, [(row, column, 1)])
+        return _unit(self.levels, letter)
 
     def dual(self, letter: int) -> SiteMatrix:
         """The matrix D for which tr(D·A) is this letter's coefficient in A."""
