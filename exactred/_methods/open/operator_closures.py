@@ -165,7 +165,9 @@ def searches_for(problem: OpenProblem, method: str) -> list[Candidate]:
     if method in ("auto", "units"):
         string_bases.append(StringBasis(layout.levels, classes, has_identity=False))
     # An identity letter keeps a local operator short, which is no gain if the whole space is one site.
-    if method == "strings" or (method == "auto" and not layout.is_whole):
+    # One qubit keeps it, for its Pauli letters.
+    is_one_site = layout.is_whole or (len(layout.levels) == 1 and layout.levels[0] > 2)
+    if method == "strings" or (method == "auto" and not is_one_site):
         string_bases.append(StringBasis(layout.levels, classes, has_identity=True))
 
     candidates = []
