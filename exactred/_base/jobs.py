@@ -1,5 +1,6 @@
 """The progress reporter and the executor of the call that is running."""
 
+import gc
 import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
@@ -90,6 +91,18 @@ def job(progress: Progress, executor: Executor | None) -> Iterator[None]:
         if executor is not None:
             stack.callback(_executor.reset, _executor.set(executor))
         yield
+
+
+@contextmanager
+def without_cycle_collection() -> Iterator[None]:
+    """For work that builds millions of small containers, which Python would search for cycles many times."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def report(stage: str, done: int, total: int | None = None) -> None:

@@ -1,13 +1,11 @@
 """Running the checker from Python, on a certificate or a file."""
 
-import gc
 import json
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any, Unpack
 
 from .._base.errors import InputError, require_choice
+from .._base.jobs import without_cycle_collection
 from .._base.text import whole_number
 from .._certificates.certificate import Certificate
 from .._certificates.numpy_kernels import NumpyKernels
@@ -32,18 +30,6 @@ def _content(certificate: Any) -> bytes:
     except (TypeError, ValueError, RecursionError):
         pass
     raise InputError("verify needs a certificate, or its path, bytes, text or JSON object")
-
-
-@contextmanager
-def _without_cycle_collection() -> Iterator[None]:
-    """A check builds millions of small containers, which Python would search for cycles again and again."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def verify(
@@ -112,5 +98,5 @@ def verify(
         is_alone = all(part is None for part in (model, state, observables, at, step))
         return {} if is_alone else tie(document, len(content), request)
 
-    with _without_cycle_collection():
+    with without_cycle_collection():
         return check(content, limit, kind=kind, full=full, tie=compare, accelerator=NumpyKernels())

@@ -27,7 +27,7 @@ from .._arithmetic.coordinates import Coordinates
 from .._arithmetic.matrices import ExactMatrix, hstack
 from .._arithmetic.sparse import SparseMatrix
 from .._arithmetic.sparse_rows import add_entry
-from .._base.jobs import report
+from .._base.jobs import report, without_cycle_collection
 from .._numbers import integers
 from .._numbers.fields import GAUSSIANS
 from .._numbers.integers import Array
@@ -319,11 +319,12 @@ class StringSearch:
         parts: list[_WholeMap] = []
         for split in self._closing_maps:
             parts += split.parts
-        while self._done < len(self._members) <= most:
-            if self._done % _REPORT_EVERY == 0:
-                report("operator strings", len(self._members))
-            self._list_images(parts, self._done)
-            self._done += 1
+        with without_cycle_collection():
+            while self._done < len(self._members) <= most:
+                if self._done % _REPORT_EVERY == 0:
+                    report("operator strings", len(self._members))
+                self._list_images(parts, self._done)
+                self._done += 1
         return self._done == len(self._members)
 
     @cached_property
