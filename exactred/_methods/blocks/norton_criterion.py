@@ -32,7 +32,7 @@ _LARGEST_MULTIPLIED_OUT = (
 )
 
 
-class _Product(ModularMap):
+class _FactoredMap(ModularMap):
     """A product of matrices, applied factor by factor so that sparse generators stay sparse."""
 
     def __init__(self, factors: list[ModularMap], prime: int) -> None:
@@ -40,8 +40,8 @@ class _Product(ModularMap):
         self.prime = prime
         self.matrix = None
 
-    def transposed(self) -> "_Product":
-        return _Product([factor.transposed() for factor in reversed(self.factors)], self.prime)
+    def transposed(self) -> "_FactoredMap":
+        return _FactoredMap([factor.transposed() for factor in reversed(self.factors)], self.prime)
 
     def on_columns(self, vectors: Array) -> Array:
         for factor in reversed(self.factors):
@@ -52,13 +52,13 @@ class _Product(ModularMap):
         return self.on_columns(np.ascontiguousarray(vectors.T)).T
 
 
-def _sum_of_products(products: list[list[ModularMap]], prime: int) -> _Product:
+def _sum_of_products(products: list[list[ModularMap]], prime: int) -> _FactoredMap:
     """A sum as one product of block matrices: ABC + DE = [A D]·diag(B, E)·[C; 1].
 
     On a few vectors a call costs as much as its arithmetic, and this takes fewer calls.
     """
     if len(products) == 1:
-        return _Product(products[0], prime)
+        return _FactoredMap(products[0], prime)
     identity = scipy.sparse.eye_array(products[0][0].shape[0], format="csr")
     length = max(2, *map(len, products))
     layers = []
@@ -74,7 +74,7 @@ def _sum_of_products(products: list[list[ModularMap]], prime: int) -> _Product:
         else:
             layer = scipy.sparse.block_diag(blocks, format="csr")
         layers.append(ModularMap(layer, prime))
-    return _Product(layers, prime)
+    return _FactoredMap(layers, prime)
 
 
 def _forms(forms: list[list[int]], generators: Sequence[ModularMap]) -> list[ModularMap]:
