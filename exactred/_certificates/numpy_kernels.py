@@ -19,14 +19,18 @@ _GATHERED = 2**16  # entries of a basis that are copied for one product: few eno
 
 def _reduced(values: Any, prime: int) -> Any:
     """Congruent whole numbers, smaller than the prime in absolute value. Only multiples of it give 0."""
-    return values - np.rint(values / prime) * prime
+    multiple = values / prime  # the one new array, which the other steps overwrite
+    np.rint(multiple, out=multiple)
+    multiple *= prime
+    return np.subtract(values, multiple, out=multiple)
 
 
 def _minus_product(total: Any, left: Any, right: Any, prime: int) -> Any:
     """total − left·right modulo the prime, in pieces that are short enough to be exact."""
     for start in range(0, len(right), _EXACT_LENGTH):
         chunk = slice(start, start + _EXACT_LENGTH)
-        total = _reduced(total - left[:, chunk] @ right[chunk], prime)
+        product = left[:, chunk] @ right[chunk]
+        total = _reduced(np.subtract(total, product, out=product), prime)
     return total
 
 
