@@ -87,6 +87,8 @@ class ListedFrame:
         members, positions = self._members, self._positions
 
         def row(position: int) -> Row:
+            if degree == 1 and len(positions) == self._whole.size:
+                return [(positions[k], x) for k, x in whole.row(members[position])]
             # Entries are merged first, because strings may leave the list and cancel.
             entries = merged(whole.row(members[position // degree] * degree + position % degree))
             try:

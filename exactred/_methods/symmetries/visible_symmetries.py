@@ -11,6 +11,7 @@ from functools import cached_property
 from ..._arithmetic.components import linked_coordinates
 from ..._arithmetic.radicals import RadicalMatrix
 from ..._arithmetic.sparse import SparseMatrix
+from ..._base.jobs import without_cycle_collection
 from ..._groups.permutation_groups import PermutationGroup
 from ..._model.model import Model
 from ..._model.operators import Operator, as_radical
@@ -87,12 +88,14 @@ class Visible:
                 self.notes.append("the matrices were not taken apart into sites: too many entries or roots")
             return _sector_numbers(self._matrices), None
         weight = min(self.weight, len(self.expansion.sites))
-        search = SumSearch(self.expansion.for_products(), weight, thorough=self._thorough)
+        with without_cycle_collection():
+            search = SumSearch(self.expansion.for_products(), weight, thorough=self._thorough)
+            named = named_sums(search, self.model.generators)
         self._has_tried_all = weight == len(self.expansion.sites) and not search.restricted
         for kind in search.restricted:
             tried = "polynomials up to degree 2" if kind.is_unbounded else "named and of diagonal operators"
             self.notes.append(f"on {kind.name}, sums were sought only of {tried}")
-        return named_sums(search, self.model.generators)
+        return named
 
     @property
     def sums(self) -> list[ConservedSum]:
