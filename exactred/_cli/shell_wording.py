@@ -31,6 +31,7 @@ _PHRASES = {
     ),
     r"as in \['qudit-3'\] \* 4": "as in --sites 'qudit-3*4'",
     # States and points.
+    r"er\.sector\(model, \{'Sz': 0\}\), or --sector": "--sector, as in `exactred levels --sector Sz=0`",
     r"(no state is given.*?)\. Give one, such as '([+0])'.*?, or put": (
         r"\1. Give one, as in --state \2, or put"
     ),

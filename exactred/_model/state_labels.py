@@ -37,6 +37,8 @@ _ANY_LABEL = re.compile(f"{'|'.join(_NEEL)}|(?:{_SPIN_WORD.pattern}|{_PROJECTION
 _ELECTRON_LEVELS = {"0": ["0", "0"], "↑": ["1", "0"], "↓": ["0", "1"], "↑↓": ["1", "1"], "2": ["1", "1"]}
 # A label with a maximally mixed site, or an operator with its site.
 _LOOKS_MIXED = re.compile(r"^\|?[-+rlm01, ]*m[-+rlm01, ]*>?$|\b(?:[XYZ]|S[xyzpm]?)_?[0-9]")
+_QUANTUM_NUMBER = re.compile(r"(?:S[xyz]?|N(?:up|down)?|k)(?: *=.*)?")
+_SECTOR_CURE = "Quantum numbers name a sector, and no state: use er.sector(model, {'Sz': 0}), or --sector."
 _MIXED_CURE = (
     "A mixed state is for er.reduce or er.correlation. It is one label such as '0mm', or an operator"
     " such as '1/4 - S0·S1', which is the singlet beside maximally mixed sites."
@@ -149,6 +151,8 @@ def _qubit_label(text: str, dim: int) -> str:
     wrong = next((character for character in label if character not in LABELS), None)
     if wrong is not None or not label:
         cure = f" {_MIXED_CURE}" if _LOOKS_MIXED.search(text) else ""
+        if _QUANTUM_NUMBER.fullmatch(text):
+            cure = f" {_SECTOR_CURE}"
         raise InputError(
             f"the label {shorten(text)!r} has {wrong or 'nothing'!r} in it. Use 0 1 + - r l.{cure}"
         )
@@ -163,6 +167,8 @@ def _qubit_label(text: str, dim: int) -> str:
 def _no_level(text: str, word: str, sites: Sites) -> InputError:
     """The error for a label such as "ud", with the conventions of the sites that it was meant for."""
     message = f"the label {shorten(text)!r} has {word!r} in it. Use levels, or + - r l on qubits."
+    if _QUANTUM_NUMBER.fullmatch(text):
+        return InputError(f"{message} {_SECTOR_CURE}")
     if any(kind.family == "spin" for kind in sites.kinds):
         message += f" {SPIN_LEVELS}"
     if sites.fermions:

@@ -206,7 +206,7 @@ class Sector(Orbit):
 
 def sector(
     model: Any,
-    labels: Any,
+    labels: Any = None,
     *,
     weight: int = 1,
     floats: str | None = None,
@@ -244,6 +244,8 @@ def sector(
         >>> er.sector(ring, {"S": 1, "Sz": 0, "k": "1/4"}).dim
         4
     """
+    if labels is None:
+        raise InputError("the quantum numbers go in a dict, as in er.sector(model, {'Sz': 0})")
     model = as_model(model, reading, floats)
     reader = LabelReader(model, whole_number(weight, "weight", 1), floats)
     with job(progress, executor), collected_notes() as notes:
