@@ -13,7 +13,7 @@ from typing import NamedTuple, TypeAlias
 
 from .._base.errors import InputError, LimitError
 from .._base.limits import MAX_NESTING
-from .._base.notes import note
+from .._base.notes import guess, note
 from .._base.text import count_text, shorten
 from .._numbers.numbers import ONE, Number
 from .._operators.lattice import SPINS, Numbering
@@ -244,6 +244,17 @@ def _as_range(match: re.Match[str]) -> str:
     return f",{match[1]}={match[2] or 0}..({match[3]})-1"
 
 
+def _is_on_distance(clause: str) -> bool:
+    """Whether it has the difference of two indices, as abs(i-j)=2 and j-i<3 do, and takes no remainder."""
+    pieces = pieces_of(clause)
+    if "mod" in pieces or "%" in pieces:
+        return False
+    for left, sign, right in zip(pieces, pieces[1:], pieces[2:]):
+        if sign == "-" and all(is_index(piece) and piece not in COUNTS for piece in (left, right)):
+            return True
+    return False
+
+
 def _clauses(text: str) -> list[str]:
     """Split at the commas, except those in a list of values such as α=x,y,z."""
     text = _PYTHON_RANGE.sub(_as_range, text).removeprefix(",")
@@ -303,6 +314,11 @@ class Summation:
         return clauses
 
     def _clause(self, clause: str) -> None:
+        if self._subscripts.numbering.lattice.is_periodic and _is_on_distance(clause):
+            guess(
+                f"the condition {shorten(clause.strip())!r} does not wrap, so it leaves out the pairs that"
+                " close the ring. For those, put the distance in the subscript, as in sum(Z_i Z_{i+2}, i)."
+            )
         if _COMPARISON.search(clause) and self._bond and set(self._bond) <= set(pieces_of(clause)):
             self._orient(pieces_of(clause))
         elif _COMPARISON.search(clause):

@@ -424,6 +424,8 @@ class PaperParser(SymbolParser):
         if isinstance(value, str):
             raise InputError(f"the index {index} is a spin or an axis, and no number. Write its terms apart.")
         place = self._place - 1
+        if self.numbering.lattice.is_periodic and is_combined(self._list, place, {*self.scope} - {index}):
+            self._note_plain_distance()
         if index != "i" or is_surely_index(self._list, place, {*self.scope, *indices.COUNTS} - {"i"}):
             return Affine.scalar(rational(value))
         if place not in self._meanings:
@@ -432,6 +434,14 @@ class PaperParser(SymbolParser):
             return Affine.scalar(IMAGINARY)
         # A term that is 0 would hide whether it is Hermitian.
         return Affine.scalar(rational(value or (_FAR_SITE if self._is_comparing else 0)))
+
+    def _note_plain_distance(self) -> None:
+        """On a ring, |i - j| may mean the shorter way round, unless the text spells that out."""
+        if all(token.text != "min" for token in self._list):
+            note(
+                "in a coefficient, indices do not wrap round the ring, so the end sites are far apart. For"
+                " the distance on a ring, write min(|i-j|, N-|i-j|)."
+            )
 
     def _is_count(self, letter: str) -> bool:
         """Whether the N that was just taken is in a range too, or beside an index of all sites."""

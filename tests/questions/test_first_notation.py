@@ -182,3 +182,25 @@ def test_a_parameter_of_the_model_stays_one_in_an_observable(term, value):
 def test_only_the_components_of_a_spin_are_said_to_be_halved():
     assert not P("sum(Sp_i + h.c., i)", sites=2).notes
     assert P("sum(Sz_i, i)", sites=2).notes
+
+
+@pytest.mark.parametrize("distance", ["|i-j|", "abs(i-j)", "(j-i)"])
+def test_a_plain_distance_on_a_ring_is_noted(distance):
+    text = f"sum(Z_i Z_j/{distance}, i<j)"
+    ring = P(text, sites=3, periodic=True)
+    assert ring.terms == P("Z0 Z1 + Z1 Z2 + Z0 Z2/2").terms
+    assert any("min(|i-j|, N-|i-j|)" in sentence for sentence in ring.notes)
+    assert not any("wrap" in sentence for sentence in P(text, sites=3).notes)
+
+
+def test_the_distance_that_the_note_advises_goes_round_the_ring():
+    ring = P("sum(Z_i Z_j/min(|i-j|, N-|i-j|), i<j)", sites=4, periodic=True)
+    assert ring.terms == P("Z0 Z1 + Z1 Z2 + Z2 Z3 + Z0 Z3 + Z0 Z2/2 + Z1 Z3/2").terms
+    assert not any("wrap" in sentence for sentence in ring.notes)
+
+
+@pytest.mark.parametrize("condition", ["abs(i-j)=2", "j-i>1, j-i<3"])
+def test_a_condition_on_the_distance_warns_on_a_ring(condition):
+    with pytest.warns(er.AmbiguityWarning, match="leaves out the pairs that close the ring"):
+        ring = P(f"sum(Z_i Z_j, i<j, {condition})", sites=5, periodic=True)
+    assert ring.terms == P("Z0 Z2 + Z1 Z3 + Z2 Z4").terms
